@@ -1,0 +1,28 @@
+/* SHA-256, by libcrypto. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/base/error.h"
+#include "core/base/watch.h"
+
+enum { DIGEST_BYTES = 32 };
+
+typedef struct {
+    uint8_t bytes[DIGEST_BYTES];
+    char hex[2 * DIGEST_BYTES + 1];
+} Digest;
+
+typedef struct Hasher Hasher;
+
+Hasher *hasher_new(void);
+void hasher_add(Hasher *hasher, const void *bytes, size_t length);
+
+/* Also frees the hasher. */
+Digest hasher_finish(Hasher *hasher);
+
+Digest digest_of_bytes(const void *bytes, size_t length);
+
+/* `watch` may be NULL. */
+bool digest_of_file(const char *path, const Watch *watch, Digest *digest, int64_t *length, Error *error);

@@ -1,0 +1,71 @@
+#include "core/base/memory.h"
+
+#include <malloc.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ALIGNMENT = 64, OWN_MAPPING_BYTES = 512 * 1024 };
+
+struct ArenaBlock {
+    ArenaBlock *below;
+};
+
+static _Noreturn void run_out(size_t count, size_t size)
+{
+    fprintf(stderr, "shellac: out of memory (%zu items of %zu bytes)\n", count, size);
+    abort();
+}
+
+void *memory_new(size_t count, size_t size)
+{
+    void *memory = calloc(count ? count : 1, size ? size : 1);
+    if (!memory)
+        run_out(count, size);
+    return memory;
+}
+
+void *memory_resize(void *memory, size_t count, size_t size)
+{
+    void *resized = reallocarray(memory, count ? count : 1, size ? size : 1);
+    if (!resized)
+        run_out(count, size);
+    return resized;
+}
+
+char *memory_copy_text(const char *text)
+{
+    const size_t bytes = strlen(text) + 1;
+    return memcpy(memory_new(bytes, 1), text, bytes);
+}
+
+void *arena_new(Arena *arena, size_t count, size_t size)
+{
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || __builtin_add_overflow(bytes, ALIGNMENT, &bytes))
+        run_out(count, size);
+    ArenaBlock *block = memory_new(bytes, 1);
+    block->below = arena->top;
+    arena->top = block;
+    return (char *)block + (ALIGNMENT - (uintptr_t)block % ALIGNMENT);
+}
+
+void arena_rewind(Arena *arena, Arena mark)
+{
+    while (arena->top != mark.top) {
+        ArenaBlock *block = arena->top;
+        arena->top = block->below;
+        free(block);
+    }
+}
+
+void arena_free(Arena *arena)
+{
+    arena_rewind(arena, (Arena){0});
+}
+
+void memory_tune(void)
+{
+    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
+}

@@ -1,0 +1,29 @@
+/* Allocation. Every size is bounded by a limit or by an option's range, so running out of memory is not an error to
+ * handle but a crash, which the queue survives like any other. Nothing here returns NULL. */
+#pragma once
+
+#include <stddef.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Zeroed. Release with free(). */
+void *memory_new(size_t count, size_t size) __attribute__((returns_nonnull));
+void *memory_resize(void *memory, size_t count, size_t size) __attribute__((returns_nonnull));
+char *memory_copy_text(const char *text) __attribute__((returns_nonnull));
+
+/* A stack of buffers that are freed together. Each is zeroed and aligned for any vector load. Large ones take no
+ * memory until they are written, and go back to the system when released. Start from {0}. One thread at a time. */
+typedef struct ArenaBlock ArenaBlock;
+typedef struct {
+    ArenaBlock *top;
+} Arena;
+
+void *arena_new(Arena *arena, size_t count, size_t size) __attribute__((returns_nonnull));
+#define ARENA_NEW(arena, type, count) ((type *)arena_new((arena), (count), sizeof(type)))
+
+/* Frees all that was taken since `mark`, an earlier copy of *arena. */
+void arena_rewind(Arena *arena, Arena mark);
+void arena_free(Arena *arena);
+
+/* Call once at the start of a program: keeps the allocator from hoarding the large buffers of finished segments. */
+void memory_tune(void);

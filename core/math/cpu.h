@@ -1,0 +1,32 @@
+/* What the CPU can do.
+ *
+ * A module with hot loops keeps a table of kernels. It fills the table with plain C, then lets its *_avx2.c file
+ * overwrite entries, inside CPU_IF_AVX2. Only those files are compiled with x86 flags, and only on x86. */
+#pragma once
+
+typedef enum { CPU_PLAIN, CPU_AVX2 } CpuLevel;
+
+#if defined(__x86_64__)
+#define CPU_IF_AVX2(level, statement)                                                                                  \
+    do {                                                                                                               \
+        if ((level) >= CPU_AVX2) {                                                                                     \
+            statement;                                                                                                 \
+        }                                                                                                              \
+    } while (0)
+#else
+#define CPU_IF_AVX2(level, statement) ((void)(level))
+#endif
+
+/* The best that this CPU allows: CPU_AVX2 means FMA too. SHELLAC_CPU=plain in the environment lowers it. */
+CpuLevel cpu_level(void);
+
+/* "avx2" or "plain". Samples repeat exactly only within one of these. */
+const char *cpu_name(CpuLevel level);
+
+/* Makes this thread treat denormal floats as zero, since decaying filters would crawl through them. Returns what
+ * cpu_restore_denormals needs to undo it. */
+unsigned long cpu_flush_denormals(void);
+void cpu_restore_denormals(unsigned long saved);
+
+/* The cores that this process may really use: the lesser of its affinity and its cgroup's quota. */
+int cpu_usable_cores(void);

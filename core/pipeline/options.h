@@ -1,0 +1,37 @@
+/* A job's options: the same keys as query parameters, form fields and --set. */
+#pragma once
+
+#include <jansson.h>
+
+#include "core/base/error.h"
+
+typedef struct Options Options;
+
+Options *options_new(void);
+void options_free(Options *options);
+
+/* Checks one value; a later one for the same key wins. A refusal (ERROR_USAGE: unknown_option, bad_option) names the
+ * key, and the allowed range or the nearest known key. */
+bool options_set(Options *options, const char *key, const char *value, Error *error);
+
+/* Checks the options against each other, once all are set. */
+bool options_check(const Options *options, Error *error);
+
+/* The value as given or by default. NULL or NAN if it has neither. Choices come in their own spelling. */
+const char *options_text(const Options *options, const char *key);
+double options_number(const Options *options, const char *key);
+bool options_flag(const Options *options, const char *key);
+
+/* Only what was set, with typed values: what to store. A new reference, as are all json_t returned here. */
+json_t *options_given(const Options *options);
+
+/* Every option that bears on the job, with its default filled in, or null where it is estimated or absent. */
+json_t *options_resolved(const Options *options);
+
+/* Takes either of the two forms above. */
+Options *options_from_json(const json_t *object, Error *error);
+
+/* {"options": [OPTION...], "restorers": [{"name", "help", "options": [OPTION...]}]}. An OPTION has its whole "key",
+ * "type" (integer, number, flag, choice, time, span, spans, chain or text), "default" (at standard quality, or null)
+ * and "help", and where they apply "min", "max", "choices", "unit" and "default_by_quality". */
+json_t *options_describe(void);

@@ -1,0 +1,43 @@
+/* The files that a restoration leaves. Assemble streams the restored samples in, and this writes them all. */
+#pragma once
+
+#include <jansson.h>
+#include <stdint.h>
+
+#include "core/audio/reader.h"
+#include "core/base/watch.h"
+#include "core/pipeline/pipeline.h"
+
+typedef struct {
+    const char *folder;
+    const Request *request;
+    int rate_hz, channels;        /* as written: one channel where the walls are merged */
+    int64_t first_frame, frames;  /* the excerpt, within the original */
+    int64_t music_from, music_to; /* the original less its lead-in and run-out, where the survey found them */
+    json_t *warnings;             /* an array of {code, message}, to add to */
+} OutputJob;
+
+/* Interleaved, with full scale at 1. */
+typedef struct {
+    int64_t frames;
+    const double *original; /* the decoded excerpt, or its half-sum or half-difference; zero where it was not finite */
+    const double *restored; /* bit for bit the same wherever nothing was removed */
+    const float *deviation; /* NULL unless uncertainty was asked for */
+} OutputBlock;
+
+typedef struct Output Output;
+
+/* Whether the files that the options ask for can be made from such a recording, and about how large they will be. */
+bool output_check(const Options *options, const AudioInfo *input, int channels, Error *error);
+int64_t output_estimate_bytes(const Options *options, const AudioInfo *input, int channels, int64_t frames);
+
+/* `job` must outlive the output. */
+Output *output_open(const OutputJob *job, Error *error);
+bool output_write(Output *output, const OutputBlock *block, Error *error);
+
+/* Puts the audio in place, makes the listening copy, adds "files" to the outcome (which has all else that pipeline.h
+ * lists), and writes the report and PREMIS from it. */
+bool output_finish(Output *output, json_t *outcome, const Watch *watch, Error *error);
+
+/* Removes whatever is unfinished. */
+void output_close(Output *output);

@@ -1,0 +1,87 @@
+/* One restoration, as three repeatable steps on a folder: plan, segment N, assemble.
+ *
+ * The daemon's workers, `shellac restore` and a Slurm task all call these same steps. Each step reads only the folder,
+ * and puts its files in place by rename. So a step may be killed at any moment, or run twice, even at once, and
+ * segments may run in any order on any threads or machines.
+ *
+ *     original        the recording, or a link to it; put there by the caller
+ *     request.json    options and limits; by pipeline_prepare
+ *     plan            the survey's findings and the list of segments
+ *     work/           spooled input and each segment's removal; assemble deletes it
+ *     tables/N        segment N's trace rows, repairs and concerns (tables.h reads them)
+ *     result, residual, uncertainty, access, report.json, premis.xml
+ *     outcome.json    written last: the restoration is done when this exists
+ */
+#pragma once
+
+#include <jansson.h>
+#include <stdint.h>
+
+#include "core/base/error.h"
+#include "core/base/watch.h"
+#include "core/pipeline/options.h"
+
+typedef struct {
+    int64_t samples; /* frames times channels */
+    int64_t rate_hz, channels, trace_rows;
+} Limits;
+
+Limits pipeline_default_limits(void);
+
+/* What a recording's header promises. */
+typedef struct {
+    int rate_hz, channels;
+    int64_t estimated_frames; /* only the plan knows the true length */
+    double cost_seconds;      /* rough CPU time of the whole job: good for ratios, and to be scaled by experience */
+    int64_t working_bytes;    /* the most disk that the job will take besides its original */
+} Probe;
+
+/* Checks a recording's header and the options against each other and against the limits, within milliseconds. */
+bool pipeline_probe(const char *path, const Options *options, const Limits *limits, Probe *probe, Error *error);
+
+typedef struct {
+    const Options *options;
+    Limits limits;
+    bool durable;       /* sync each file, so that finished steps survive a power cut */
+    bool with_residual; /* it is as large as the recording in float, so the command leaves it out unless asked */
+    bool with_report;   /* the report, PREMIS and all digests */
+} Request;
+
+bool pipeline_prepare(const char *folder, const Request *request, Error *error);
+
+typedef struct {
+    int rate_hz, channels;
+    int64_t frames; /* of the whole recording */
+    int segments;   /* 1 or more */
+    double cost_seconds;
+} PlanInfo;
+
+/* Surveys the recording, or returns at once if the folder holds this build's plan. Another build's plan is made again,
+ * and its segments are thrown away. Do not run it beside other steps on the same folder unless that plan exists. */
+bool pipeline_plan(const char *folder, const Watch *watch, PlanInfo *info, Error *error);
+
+/* Both return at once if their work is already done. A missing plan, or another build's, is ERROR_CONFLICT
+ * (stale_plan). After ERROR_CANCELLED or ERROR_NO_SPACE a step has left nothing behind, and may be run again. */
+bool pipeline_segment(const char *folder, int index, const Watch *watch, Error *error);
+bool pipeline_assemble(const char *folder, const Watch *watch, Error *error);
+
+bool pipeline_segment_is_done(const char *folder, int index);
+bool pipeline_is_done(const char *folder);
+
+/* Removes work/ and half-written files: for a job that has ended or will start again, while no step runs. */
+void pipeline_remove_work(const char *folder);
+void pipeline_remove_drafts(const char *folder);
+
+/* outcome.json, as a new reference:
+ *   input     {rate, channels, frames}
+ *   options   as resolved
+ *   summary   alpha, alpha_low, alpha_high, noise_dbfs (each may be null), clicks (a count), untouched, description,
+ *             stages: [{restorer, ran, found, removed_db, clicks}],
+ *             review: {score, reasons: [{code, time, channel, score, message}]}
+ *   warnings  [{code, message}]
+ *   files     {result, original, and residual, uncertainty, access where made}, each {bytes, media_type, extension}
+ *             and, with_report, sha256 */
+json_t *pipeline_outcome(const char *folder, Error *error);
+
+/* All three steps in this process, on up to `threads` threads. The watch is called by one thread at a time. */
+bool pipeline_run(const char *folder, int threads, const Watch *watch, Error *error);

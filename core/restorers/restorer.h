@@ -1,0 +1,149 @@
+/* The one interface behind which every method stands.
+ *
+ * A restorer first studies the survey, once for each channel or pair, and leaves its findings. Then it is given
+ * segments, in any order, on any thread or machine, and returns what it removes from each. It knows nothing of files,
+ * JSON or threads, and keeps no state but its findings.
+ *
+ * All samples are finite, and have been multiplied by a power of two that brings the recording's typical RMS near
+ * WORKING_RMS. Levels that a restorer reports are in those same units. */
+#pragma once
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/base/memory.h"
+#include "core/base/watch.h"
+#include "core/math/cpu.h"
+#include "core/restorers/log.h"
+
+enum { GROUP_CHANNELS = 2, RESTORER_MOST_OPTIONS = 24, FINDING_BYTES = 320 };
+static const double WORKING_RMS = 0.05;
+
+/* ---- Options ---- */
+
+typedef enum { QUALITY_FAST, QUALITY_STANDARD, QUALITY_BEST, QUALITY_COUNT } Quality;
+typedef enum { OPTION_INTEGER, OPTION_NUMBER, OPTION_FLAG, OPTION_CHOICE } OptionType;
+
+/* Every value is a double: a flag is 0 or 1, a choice is its index, and NAN leaves it to the method. */
+typedef struct {
+    const char *key; /* without the "RESTORER." before it */
+    OptionType type;
+    double least, most;
+    double defaults[QUALITY_COUNT];
+    const char *const *choices; /* ends in NULL */
+    const char *unit;           /* or NULL */
+    const char *help;           /* one line */
+} OptionSpec;
+
+/* clang-format off */
+#define ALWAYS(value) {(value), (value), (value)}
+/* clang-format on */
+#define ESTIMATED ALWAYS(NAN)
+
+typedef struct {
+    Quality quality;
+    double max_reduction_db;               /* the most by which steady noise may be lowered; 0 leaves it alone */
+    double options[RESTORER_MOST_OPTIONS]; /* in the order of the restorer's list */
+    bool is_given[RESTORER_MOST_OPTIONS];  /* by the user, and not by default */
+    bool is_automatic;                     /* `auto` chose this stage: act only on clear evidence */
+} Settings;
+
+/* ---- What a restorer is given ---- */
+
+/* A run of samples from one channel, or from a pair. A pair may be identical, related or quite separate. */
+typedef struct {
+    int channels;
+    int64_t frames;      /* 1 or more */
+    int64_t first_frame; /* of samples[c][0], from the recording's start */
+    const float *samples[GROUP_CHANNELS];
+} Signal;
+
+/* What is known of the whole recording, for one channel or pair. */
+typedef struct {
+    double rate_hz; /* 4 to 384 kHz: a slower series is given as 8 kHz */
+    int64_t frames;
+    int channels;
+    double gain; /* by which the file's samples were multiplied: full scale is at this value */
+    double rms[GROUP_CHANNELS], peak[GROUP_CHANNELS];
+    double correlation; /* of a pair; 1 for one channel */
+} Recording;
+
+typedef enum {
+    STRETCH_TYPICAL,     /* about 3 s, spread evenly over the recording; one of 12 s or less is a single stretch */
+    STRETCH_ROUGHEST,    /* about 3 s, around the sharpest bursts that the typical stretches missed */
+    STRETCH_GROOVE,      /* a lead-in or run-out groove that seems to hold noise alone */
+    STRETCH_GIVEN_NOISE, /* the `noise` option: the user's word that it holds noise alone */
+} StretchKind;
+
+typedef struct {
+    StretchKind kind;
+    Signal signal;
+} Stretch;
+
+/* The stretches come from the original: no earlier stage of a chain has touched them. Typical ones come first. */
+typedef struct {
+    Recording recording;
+    const Stretch *stretches;
+    int stretch_count;
+    Settings settings;
+    uint64_t seed;
+    CpuLevel cpu;
+    Arena *arena; /* for working memory; rewound after the call */
+    Watch watch;
+} Survey;
+
+typedef struct {
+    Recording recording;
+    Signal signal; /* what the earlier stages left, with context on each side wherever the recording has any */
+    const float *removed_earlier[GROUP_CHANNELS]; /* by the earlier stages together */
+    int64_t own_from, own_to; /* the frames of `signal` that are kept. Of the context, only the nearest 50 ms is used */
+    Settings settings;
+    const void *findings; /* from `study` */
+    uint64_t seed;        /* the same for every channel, so that equal channels stay equal */
+    CpuLevel cpu;
+    Arena *arena; /* for working memory, of which a restorer may hold 40 MiB at once; rewound after the call */
+    Watch watch;
+} Segment;
+
+/* ---- What it returns ---- */
+
+typedef struct {
+    bool is_needed;            /* false skips the stage: its input passes bit for bit */
+    char found[FINDING_BYTES]; /* a sentence or two for a curator: what was found, or why nothing will be done */
+} Verdict;
+
+/* Each array is as long as the segment's signal, and zero to begin with. */
+typedef struct {
+    float *removed[GROUP_CHANNELS];
+    float *variance[GROUP_CHANNELS]; /* of the clean signal's posterior; NULL unless uncertainty was asked for */
+    SegmentLog *log;
+} Removal;
+
+/* ---- The table ---- */
+
+typedef struct {
+    const char *name;
+    const char *help; /* one line */
+    const OptionSpec *options;
+    int option_count;
+    double context_seconds; /* wanted on each side; at most 2^18 frames are given */
+    double cost;            /* rough CPU seconds for a second of one channel at 44.1 kHz, for progress and scheduling */
+    bool mends_clicks;      /* so `protect` masks its removal, and it runs before the groove walls are merged */
+
+    /* Findings are plain bytes without pointers, zero to begin with, and are stored in the plan. `study` may be NULL.
+     * The verdict begins as needed. Both functions return false only when the watch has told them to stop. */
+    size_t findings_bytes;
+    bool (*study)(const Survey *survey, void *findings, Verdict *verdict);
+    bool (*restore)(const Segment *segment, Removal *removal);
+} Restorer;
+
+int restorer_count(void);
+const Restorer *restorer_at(int index);
+
+/* The index in the table, or -1. Case and '_' for '-' do not matter. */
+int restorer_index(const char *name);
+
+/* The restorer's own defaults. */
+Settings restorer_settings(const Restorer *restorer, Quality quality, double max_reduction_db);
