@@ -1,0 +1,39 @@
+/* The Fourier transform of real samples, on FFTW.
+ *
+ * Any thread may make an Fft, and one thread at a time may use it. Making one costs as much as some hundreds of
+ * transforms, so keep it for the whole of a task. Plans are never timed, so results repeat exactly. */
+#pragma once
+
+#include <complex.h>
+
+typedef struct Fft Fft;
+
+/* The nearest size to `frames` of the form 2^k, 3 * 2^k or 5 * 2^k: within 15%, quick, and a multiple of 16. */
+int fft_size_near(double frames);
+
+/* The least such size that holds `frames`. */
+int fft_size_at_least(int frames);
+
+static inline int fft_bins(int size)
+{
+    return size / 2 + 1;
+}
+
+/* As CMPLXF, which glibc hides from clang. */
+static inline float complex complex_of(float real, float imaginary)
+{
+    return __builtin_complex(real, imaginary);
+}
+
+static inline float complex_power(float complex z)
+{
+    return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
+}
+
+Fft *fft_new(int size);
+void fft_free(Fft *fft);
+
+/* `size` samples and fft_bins(size) bins, in separate arrays. Neither scales: there and back multiplies by `size`.
+ * Inputs are left as they were. Any alignment will do, and an arena's saves a copy. */
+void fft_forward(Fft *fft, const float *samples, float complex *spectrum);
+void fft_inverse(Fft *fft, const float complex *spectrum, float *samples);
