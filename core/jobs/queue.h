@@ -1,0 +1,57 @@
+/* The durable queue: its start and stop, and the jobs that it holds. intake.h adds jobs to it.
+ *
+ * Everything in this folder's public headers is called on the loop's thread, and calls back on it. No call waits for a
+ * write. A callback is called exactly once, and never before the call that was given it returns; so its context must
+ * outlive a client that leaves. Texts that are passed in are copied. An id may be any text that a client sent: one
+ * that is malformed, unknown or another user's is ERROR_NOT_FOUND. */
+#pragma once
+
+#include <uv.h>
+
+#include "core/jobs/config.h"
+#include "core/store/records.h"
+
+typedef struct Queue Queue;
+
+/* `error` is NULL on success, by which time the change is on disk. */
+typedef void QueueDone(void *context, const Error *error);
+
+/* One of `job` and `error` is NULL. Both are lent for the call. */
+typedef void JobDone(void *context, const Job *job, const Error *error);
+
+/* Locks the state folder, brings its format up to date, sweeps orphans and takes up the jobs that had not ended. Work
+ * begins when the loop runs. Refusals: state_locked (a second daemon), state_too_new, state_damaged. */
+Queue *queue_open(uv_loop_t *loop, const QueueConfig *config, Error *error);
+
+void queue_reconfigure(Queue *queue, const QueueConfig *config);
+const QueueConfig *queue_config(const Queue *queue);
+
+/* Stops the workers, and lets every pending callback come. Then closes its handles, frees the queue and calls
+ * `stopped`, which may be NULL. Calls made meanwhile still work, so it may run beside the server's own stop; but free
+ * every intake and listener before `stopped`, and start nothing new except from the queue's own callbacks. */
+void queue_stop(Queue *queue, void (*stopped)(void *context), void *context);
+
+/* With its live progress. Release it with job_free. A NULL caller sees every job: for a signed link. */
+Job *queue_get(Queue *queue, const User *caller, const char *id, Error *error);
+
+/* Visits one page. A cursor that we did not make is ERROR_USAGE (bad_cursor). */
+bool queue_list(Queue *queue, const User *caller, const JobQuery *query, JobVisitor *visit, void *context, Cursor *next,
+                Error *error);
+
+/* The folder that core/pipeline/pipeline.h describes. A file that is open stays readable after a delete. */
+Path queue_job_folder(const Queue *queue, const Id *id);
+
+/* Cancelling twice is harmless. A job that is done or has failed is ERROR_CONFLICT (job_ended). */
+void queue_cancel(Queue *queue, const User *caller, const char *id, JobDone *done, void *context);
+
+/* Stops the job and forgets it. Its folder is gone before `done`, unless a worker still holds it. */
+void queue_delete(Queue *queue, const User *caller, const char *id, QueueDone *done, void *context);
+
+typedef struct JobListener JobListener;
+
+/* Calls `changed` when the job's state, progress or ready segments change: at once for a state, and otherwise some
+ * ten times a second at most. The last call has a final state, already on disk; a job that is deleted before its end
+ * is reported as cancelled. Look at queue_get first: a job that has already ended causes no call. The listener must
+ * always be freed, which may be done within `changed`, as may the freeing of any other. */
+JobListener *queue_listen(Queue *queue, const Id *id, JobVisitor *changed, void *context);
+void queue_unlisten(JobListener *listener);

@@ -1,0 +1,111 @@
+/* What the store keeps, as plain values that know nothing of SQL. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "core/base/digest.h"
+#include "core/base/error.h"
+
+enum { ID_LETTERS = 24, USER_NAME_BYTES = 65, LINK_SECRET_BYTES = 32 };
+
+/* Names a job, an upload or a delivery: random, in lower-case hexadecimal, and so safe in a path or a URL. */
+typedef struct {
+    char text[ID_LETTERS + 1];
+} Id;
+
+Id id_new(void);
+bool id_is_valid(const char *text);
+
+/* Whoever is asking. While the daemon is open, that is number 0 with an empty name, who sees everything. */
+typedef struct {
+    int64_t number;
+    char name[USER_NAME_BYTES];
+    bool is_admin, is_revoked;
+    int64_t created_ms;
+} User;
+
+/* The values are stored. */
+typedef enum { JOB_QUEUED, JOB_RUNNING, JOB_DONE, JOB_FAILED, JOB_CANCELLED, JOB_STATES } JobState;
+
+const char *job_state_name(JobState state);
+bool job_state_parse(const char *name, JobState *state);
+
+static inline bool job_state_is_final(JobState state)
+{
+    return state >= JOB_DONE;
+}
+
+/* Owns its strings, any of which may be NULL but options_json. The JSON ones are compact and valid, and so may be
+ * spliced into an answer unparsed. */
+typedef struct {
+    int64_t number; /* the order of arrival */
+    Id id;
+    JobState state;
+    int64_t owner;
+    char owner_name[USER_NAME_BYTES]; /* empty if the daemon was open */
+    char *name, *external_id, *webhook;
+    char *options_json;                              /* as resolved */
+    char *summary_json, *warnings_json, *files_json; /* those parts of pipeline_outcome, once it is done */
+    char *error_code, *error_message;                /* once it has failed */
+    int64_t rate_hz, channels, bytes;                /* of the original */
+    int64_t frames;                                  /* -1 until the survey */
+    char sha256[2 * DIGEST_BYTES + 1];
+    int64_t created_ms, started_ms, finished_ms; /* by the wall clock; 0 until then */
+    int64_t segments;                            /* 0 until the survey */
+    double progress;                             /* never falls, even across a crash */
+
+    /* Not stored: the queue fills these in. */
+    int64_t queue_position;   /* 1 for the next to start; 0 unless it is queued */
+    double eta_seconds;       /* until it ends; NAN if it has ended, or while it cannot go on */
+    int64_t segments_ready;   /* all segments before this one have their tables */
+    const char *pause_code;   /* NULL, or why it cannot go on: disk_full or slurm_down; static */
+    const char *pause_reason; /* the same, for people */
+
+    /* The queue's own bookkeeping. */
+    double cost_seconds, review_score;
+    int64_t stored_bytes, working_bytes, crashes, is_in_flight, is_preview;
+} Job;
+
+Job *job_copy(const Job *job);
+void job_free(Job *job);
+
+/* NULL or zero in any field means no restriction. */
+typedef struct {
+    unsigned states;         /* a set, of 1 << JobState */
+    const char *external_id; /* exact */
+    const char *name;        /* any part of the name, in either case of ASCII letters */
+    const char *owner;       /* a user's name, by which an admin narrows the list */
+    bool by_review;          /* those that most need an ear first, and last those not done; otherwise newest first */
+    const char *after;       /* an earlier page's cursor */
+    int limit;               /* 1 or more */
+} JobQuery;
+
+/* Safe in a URL as it is. Empty after the last page. */
+typedef struct {
+    char text[64];
+} Cursor;
+
+/* The job is lent for the call. */
+typedef void JobVisitor(void *context, const Job *job);
+
+/* A resumable upload. Owns its strings, which may be NULL. */
+typedef struct {
+    Id id;
+    int64_t owner;
+    int64_t length, offset; /* the bytes promised, and those that are safely on disk */
+    char *metadata, *name;  /* the client's own text, verbatim; and the name that a job takes from it */
+    double touched_seconds; /* by the store's clock */
+    int64_t expires_ms;     /* not stored: by the wall clock */
+} Upload;
+
+void upload_free(Upload *upload);
+
+/* A webhook call that is owed. It outlives its job. Owns its strings. */
+typedef struct {
+    Id id, job; /* the id is the same at every attempt */
+    char *url, *body;
+    int64_t attempts; /* that have failed so far */
+} Delivery;
+
+void delivery_free(Delivery *delivery);
