@@ -3,15 +3,20 @@
 
 #include <stdint.h>
 
+#include "core/audio/format.h"
 #include "core/base/error.h"
 
 typedef struct {
     int rate_hz, channels;
     int64_t estimated_frames; /* from the header or the file's size: only reading to the end tells the truth */
+    int64_t promised_frames;  /* what the header says, even of a cut-off file; 0 where it does not say */
     int bits;                 /* of a stored sample; 0 for a lossy coding */
     bool is_float;
     bool is_seekable; /* to the exact sample, and cheaply */
     const char *extension, *media_type;
+    Container container;
+    bool has_channel_mask;
+    uint32_t channel_mask;
 } AudioInfo;
 
 typedef struct AudioReader AudioReader;
@@ -22,8 +27,9 @@ void audio_close(AudioReader *reader);
 
 const AudioInfo *audio_info(const AudioReader *reader);
 
-/* Interleaved, exact, with full scale at 1; a float file's NaNs and infinities come through. Returns the frames read,
- * which are fewer than asked only at the end, or -1. A cut-off file just ends. */
+/* Interleaved, exact, with full scale at 1; a float file's NaNs and infinities come through, and so does a damaged
+ * FLAC frame, as NaNs. Returns the frames read, which are fewer than asked only at the end, or -1. A cut-off file just
+ * ends. */
 int64_t audio_read(AudioReader *reader, double *samples, int64_t frames, Error *error);
 
 bool audio_seek(AudioReader *reader, int64_t frame, Error *error);

@@ -1,0 +1,148 @@
+#include "core/audio/container/chunks.h"
+
+#include <string.h>
+
+#include "core/math/scalar.h"
+
+enum {
+    MOST_CHUNKS = 200000,
+    LONGEST_HEADER = GUID_BYTES + 8,
+    DS64_FIXED_BYTES = 28,
+    DS64_ENTRY_BYTES = 12,
+    DS64_MOST_ENTRIES = 16,
+    MARKER_SLACK = 256, /* writers round their marker to whole frames */
+};
+
+static const int64_t SIZE_WRAP = INT64_C(1) << 32, UNKNOWN_SIZE = -1, ABSURD_SIZE = INT64_C(1) << 62;
+
+const uint8_t w64_guid_tail[] = {0xF3, 0xAC, 0xD3, 0x11, 0x8C, 0xD1, 0x00, 0xC0, 0x4F, 0x8E, 0xDB, 0x8A};
+
+int chunk_header_bytes(Container container)
+{
+    return container == CONTAINER_W64 ? LONGEST_HEADER : container == CONTAINER_CAF ? 12 : 8;
+}
+
+int chunk_alignment(Container container)
+{
+    return container == CONTAINER_W64 ? 8 : container == CONTAINER_CAF ? 1 : 2;
+}
+
+bool chunk_is(const Chunk *chunk, const char *id)
+{
+    return memcmp(chunk->id, id, 4) == 0;
+}
+
+ChunkWalk chunks_of_source(const Source *source)
+{
+    const int preamble = source->container == CONTAINER_W64 ? 40 : source->container == CONTAINER_CAF ? 8 : 12;
+    return (ChunkWalk){source->container, source->order, .rest = extent_from(source->body, preamble)};
+}
+
+ChunkWalk chunks_of_list(Extent list, ByteOrder order)
+{
+    return (ChunkWalk){CONTAINER_WAV, order, .rest = extent_from(list, 4), .has_met_audio = true};
+}
+
+static bool is_printable(const char *id)
+{
+    for (int i = 0; i < 4; i++)
+        if (id[i] < ' ' || id[i] > '~')
+            return false;
+    return true;
+}
+
+/* RF64 keeps the sizes that need more than 32 bits in its first chunk. */
+static int64_t look_up_size(const ChunkWalk *walk, const Chunk *chunk)
+{
+    uint8_t table[DS64_FIXED_BYTES + DS64_MOST_ENTRIES * DS64_ENTRY_BYTES];
+    extent_read(walk->sizes, table, sizeof table);
+    if (chunk->is_audio)
+        return (int64_t)bytes_little(table + 8, 8);
+    for (const uint8_t *entry = table + DS64_FIXED_BYTES; entry < table + sizeof table; entry += DS64_ENTRY_BYTES)
+        if (memcmp(entry, chunk->id, 4) == 0)
+            return (int64_t)bytes_little(entry + 4, 8);
+    return UNKNOWN_SIZE;
+}
+
+static int64_t stated_size(const ChunkWalk *walk, const Chunk *chunk, const uint8_t *header)
+{
+    if (walk->container == CONTAINER_W64)
+        return (int64_t)(bytes_little(header + GUID_BYTES, 8) - LONGEST_HEADER);
+    if (walk->container == CONTAINER_CAF)
+        return (int64_t)bytes_big(header + 4, 8);
+    const int64_t size = (int64_t)bytes_get(header + 4, 4, walk->order);
+    return walk->sizes.size && (size == UINT32_MAX || (chunk->is_audio && !size)) ? look_up_size(walk, chunk) : size;
+}
+
+/* Reads the header at the start of `rest`. True if it is the audio, or a chunk that is there in full. */
+static bool peek(const ChunkWalk *walk, Extent rest, Chunk *chunk)
+{
+    const int header_bytes = chunk_header_bytes(walk->container);
+    uint8_t header[LONGEST_HEADER];
+    if (!extent_read(rest, header, (size_t)header_bytes))
+        return false;
+    *chunk = (Chunk){0};
+    memcpy(chunk->id, header, 4);
+    memcpy(chunk->guid, header, 4);
+    memcpy(chunk->guid + 4, walk->container == CONTAINER_W64 ? header + 4 : w64_guid_tail, sizeof w64_guid_tail);
+    chunk->is_audio = !walk->has_met_audio && chunk_is(chunk, walk->container == CONTAINER_AIFF ? "SSND" : "data");
+    chunk->promised_bytes = stated_size(walk, chunk, header);
+    chunk->body = extent_part(rest, header_bytes, chunk->promised_bytes);
+    const bool is_named = walk->container == CONTAINER_W64 || is_printable(chunk->id);
+    return chunk->is_audio || (is_named && chunk->body.size == chunk->promised_bytes);
+}
+
+static bool starts_chunk(const ChunkWalk *walk, Extent rest)
+{
+    Chunk chunk;
+    return peek(walk, rest, &chunk);
+}
+
+/* What follows a body of `size` bytes. Some writers leave out the pad byte. */
+static Extent after_body(const ChunkWalk *walk, Extent rest, int64_t size)
+{
+    const int alignment = chunk_alignment(walk->container);
+    const Extent bare = extent_from(rest, size), padded = extent_from(rest, divide_up(size, alignment) * alignment);
+    return bare.at != padded.at && !starts_chunk(walk, padded) && starts_chunk(walk, bare) ? bare : padded;
+}
+
+/* What programs write for the audio's size when they cannot go back to fill it in. */
+static bool is_marker(const ChunkWalk *walk, int64_t size)
+{
+    static const int64_t markers[] = {0x7F000000, 0x7FFFF000, 0x80000000, 0xFFFFFFFF};
+    const int empty = walk->container == CONTAINER_AIFF ? 8 : walk->container == CONTAINER_CAF ? 4 : 0;
+    if (size <= empty || size >= ABSURD_SIZE)
+        return true;
+    for (size_t i = 0; i < sizeof markers / sizeof *markers; i++)
+        if (size > markers[i] - MARKER_SLACK && size < markers[i] + MARKER_SLACK)
+            return true;
+    return false;
+}
+
+/* `rest` runs from the audio's first byte to the end of the file. */
+static void settle_audio_size(const ChunkWalk *walk, Extent rest, Chunk *audio)
+{
+    int64_t size = audio->promised_bytes;
+    const bool is_followed = size >= 0 && size <= rest.size && starts_chunk(walk, after_body(walk, rest, size));
+    if (!is_followed && is_marker(walk, size))
+        size = rest.size;
+    else if (!is_followed && chunk_header_bytes(walk->container) == 8 && size < rest.size)
+        size += (rest.size - size) / SIZE_WRAP * SIZE_WRAP;
+    audio->promised_bytes = size;
+    audio->body = extent_part(rest, 0, size);
+}
+
+bool chunks_next(ChunkWalk *walk, Chunk *chunk)
+{
+    if (walk->count >= MOST_CHUNKS || !peek(walk, walk->rest, chunk))
+        return false;
+    const Extent rest = extent_from(walk->rest, chunk_header_bytes(walk->container));
+    if (walk->count++ == 0 && chunk_is(chunk, "ds64"))
+        walk->sizes = chunk->body;
+    if (chunk->is_audio) {
+        walk->has_met_audio = true;
+        settle_audio_size(walk, rest, chunk);
+    }
+    walk->rest = after_body(walk, rest, chunk->body.size);
+    return true;
+}

@@ -1,0 +1,185 @@
+#include "core/audio/container/layout.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "core/audio/container/chunks.h"
+#include "core/base/memory.h"
+#include "core/math/scalar.h"
+
+enum { DESCRIPTION_BYTES = 40, MOST_CHANNELS = 65535, LARGEST_EXPONENT = 30 };
+
+/* Rounds. Gives 0 for what is no rate at all. */
+static int whole_rate(double rate_hz)
+{
+    return rate_hz >= 0.5 && rate_hz < INT_MAX ? (int)lround(rate_hz) : 0;
+}
+
+static void set_pcm(Layout *layout, PcmKind kind, int64_t width, ByteOrder order)
+{
+    layout->coding = CODING_PCM;
+    layout->pcm = (PcmCoding){kind, (int)min_int(width, INT16_MAX), order};
+}
+
+static void name_coding(Layout *layout, const uint8_t *four_letters)
+{
+    snprintf(layout->coding_name, sizeof layout->coding_name, "%.4s", (const char *)four_letters);
+    layout->coding = CODING_OTHER;
+}
+
+/* Trusts the frame's size over the sample's bits where it can, since 24 bits are sometimes kept in 4 bytes. */
+static int64_t sample_width(int64_t frame_bytes, int channels, int64_t bits)
+{
+    const int64_t least = divide_up(bits, 8),
+                  stated = channels && frame_bytes % channels == 0 ? frame_bytes / channels : 0;
+    return stated == 4 && least == 3 ? stated : least;
+}
+
+static void read_wave_format(const uint8_t *fmt, ByteOrder order, Layout *layout)
+{
+    AudioFormat *format = &layout->format;
+    int tag = (int)bytes_get(fmt, 2, order);
+    format->channels = (int)bytes_get(fmt + 2, 2, order);
+    format->rate_hz = whole_rate((double)bytes_get(fmt + 4, 4, order));
+    if (tag == WAVE_EXTENSIBLE) {
+        format->has_channel_mask = true;
+        format->channel_mask = (uint32_t)bytes_get(fmt + 20, 4, order);
+        tag = (int)bytes_get(fmt + 24, 2, order);
+    }
+    const int64_t width =
+        sample_width((int64_t)bytes_get(fmt + 12, 2, order), format->channels, (int64_t)bytes_get(fmt + 14, 2, order));
+    snprintf(layout->coding_name, sizeof layout->coding_name, "0x%04X", (unsigned)tag);
+    layout->coding = tag == WAVE_MP2 || tag == WAVE_MP3 ? CODING_MPEG : CODING_OTHER;
+    if (tag == WAVE_PCM)
+        set_pcm(layout, width == 1 ? PCM_UNSIGNED : PCM_SIGNED, width, order);
+    else if (tag == WAVE_FLOAT)
+        set_pcm(layout, PCM_FLOAT, width, order);
+    else if (tag == WAVE_A_LAW || tag == WAVE_MU_LAW)
+        set_pcm(layout, tag == WAVE_A_LAW ? PCM_A_LAW : PCM_MU_LAW, 1, order);
+}
+
+/* AIFC's and CAF's names for plain codings. A width of 0 is the header's. */
+static void read_named_coding(const uint8_t *name, int64_t width, Layout *layout)
+{
+    static const struct {
+        const char *name;
+        PcmCoding pcm;
+    } codings[] = {
+        {"NONE", {PCM_SIGNED, 0, ORDER_BIG}},    {"twos", {PCM_SIGNED, 0, ORDER_BIG}},
+        {"sowt", {PCM_SIGNED, 0, ORDER_LITTLE}}, {"raw ", {PCM_UNSIGNED, 1, ORDER_BIG}},
+        {"in24", {PCM_SIGNED, 3, ORDER_BIG}},    {"42ni", {PCM_SIGNED, 3, ORDER_LITTLE}},
+        {"in32", {PCM_SIGNED, 4, ORDER_BIG}},    {"23ni", {PCM_SIGNED, 4, ORDER_LITTLE}},
+        {"fl32", {PCM_FLOAT, 4, ORDER_BIG}},     {"fl64", {PCM_FLOAT, 8, ORDER_BIG}},
+        {"alaw", {PCM_A_LAW, 1, ORDER_BIG}},     {"ulaw", {PCM_MU_LAW, 1, ORDER_BIG}},
+    };
+    name_coding(layout, name);
+    for (size_t i = 0; i < COUNT_OF(codings); i++) {
+        const PcmCoding pcm = codings[i].pcm;
+        if (strcasecmp(layout->coding_name, codings[i].name) == 0)
+            set_pcm(layout, pcm.kind, pcm.width ? pcm.width : width, pcm.order);
+    }
+}
+
+static void read_aiff_format(const uint8_t *comm, bool is_aifc, Layout *layout)
+{
+    const int exponent = (int)bytes_big(comm + 8, 2) - EXTENDED_BIAS;
+    layout->format.channels = (int)bytes_big(comm, 2);
+    layout->format.rate_hz =
+        exponent > LARGEST_EXPONENT ? 0 : whole_rate(ldexp((double)bytes_big(comm + 10, 8), exponent - 63));
+    read_named_coding(is_aifc && comm[18] ? comm + 18 : (const uint8_t *)"NONE",
+                      divide_up((int64_t)bytes_big(comm + 6, 2), 8), layout);
+}
+
+static void read_caf_format(const uint8_t *desc, Layout *layout)
+{
+    const uint64_t rate_bits = bytes_big(desc, 8), flags = bytes_big(desc + 12, 4);
+    double rate_hz = 0;
+    memcpy(&rate_hz, &rate_bits, sizeof rate_hz);
+    layout->format.rate_hz = whole_rate(rate_hz);
+    layout->format.channels = (int)min_int((int64_t)bytes_big(desc + 24, 4), MOST_CHANNELS);
+    const int64_t width =
+        sample_width((int64_t)bytes_big(desc + 16, 4), layout->format.channels, (int64_t)bytes_big(desc + 28, 4));
+    read_named_coding(desc + 8, width, layout);
+    if (memcmp(desc + 8, "lpcm", 4) == 0)
+        set_pcm(layout, flags & CAF_IS_FLOAT ? PCM_FLOAT : PCM_SIGNED, width,
+                flags & CAF_IS_LITTLE ? ORDER_LITTLE : ORDER_BIG);
+}
+
+/* Core Audio's channel layout, which AIFF borrows. Only the forms that a mask can express. */
+static void read_channel_layout(const uint8_t *chan, AudioFormat *format)
+{
+    static const struct {
+        uint32_t tag, mask;
+    } named[] = {{113, 0x7}, {108, 0x33}, {116, 0x107}, {117, 0x37}, {121, 0x3F}, {125, 0x13F}, {126, 0xFF}};
+    const uint32_t tag = (uint32_t)bytes_big(chan, 4);
+    uint32_t mask = tag == CAF_LAYOUT_BY_MASK ? (uint32_t)bytes_big(chan + 4, 4) : 0;
+    for (size_t i = 0; i < COUNT_OF(named); i++)
+        if (tag >> 16 == named[i].tag)
+            mask = named[i].mask;
+    format->channel_mask = mask;
+    format->has_channel_mask = mask != 0;
+}
+
+/* True if this chunk is the one that describes the samples. */
+static bool read_description(const Source *source, const Chunk *chunk, Layout *layout)
+{
+    static const char *const ids[] = {
+        [CONTAINER_WAV] = "fmt ", [CONTAINER_W64] = "fmt ", [CONTAINER_AIFF] = "COMM", [CONTAINER_CAF] = "desc"};
+    uint8_t bytes[DESCRIPTION_BYTES];
+    if (!chunk_is(chunk, ids[source->container]))
+        return false;
+    extent_read(chunk->body, bytes, sizeof bytes);
+    if (source->container == CONTAINER_AIFF)
+        read_aiff_format(bytes, extent_starts_with(extent_from(source->body, 8), "AIFC", 4), layout);
+    else if (source->container == CONTAINER_CAF)
+        read_caf_format(bytes, layout);
+    else
+        read_wave_format(bytes, source->order, layout);
+    return true;
+}
+
+static void locate_samples(Container container, const Chunk *audio, Layout *layout)
+{
+    uint8_t offset[4];
+    extent_read(audio->body, offset, sizeof offset);
+    const int64_t skipped = container == CONTAINER_AIFF  ? 8 + (int64_t)bytes_big(offset, 4)
+                            : container == CONTAINER_CAF ? 4
+                                                         : 0;
+    layout->samples = extent_from(audio->body, skipped);
+    layout->promised_bytes = max_int(audio->promised_bytes - skipped, 0);
+}
+
+static bool check(const Source *source, Layout *layout, Error *error)
+{
+    if (!layout->format.channels)
+        return source_damaged(source, "its header gives 0 channels", error);
+    if (!layout->format.rate_hz)
+        return source_damaged(source, "its header gives no usable sample rate", error);
+    if (layout->coding != CODING_PCM)
+        return true;
+    layout->format.bits = pcm_bits(layout->pcm);
+    layout->format.is_float = layout->pcm.kind == PCM_FLOAT;
+    return layout->format.bits || source_damaged(source, "its samples are not 8 to 32 bits or float", error);
+}
+
+bool layout_read(const Source *source, Layout *layout, Error *error)
+{
+    *layout = (Layout){.format.container = source->container};
+    ChunkWalk walk = chunks_of_source(source);
+    bool is_described = false;
+    for (Chunk chunk; !(is_described && walk.has_met_audio) && chunks_next(&walk, &chunk);) {
+        is_described = is_described || read_description(source, &chunk, layout);
+        uint8_t chan[8];
+        if (chunk.is_audio)
+            locate_samples(source->container, &chunk, layout);
+        else if (strcasecmp(chunk.id, "chan") == 0 && extent_read(chunk.body, chan, sizeof chan))
+            read_channel_layout(chan, &layout->format);
+    }
+    if (!is_described)
+        return source_damaged(source, "its header is cut off or does not describe the samples", error);
+    if (!walk.has_met_audio)
+        return source_damaged(source, "it ends before any audio (0 frames)", error);
+    return check(source, layout, error);
+}

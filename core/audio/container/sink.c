@@ -1,0 +1,91 @@
+#include "core/audio/container/sink.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#include "core/base/file.h"
+#include "core/math/scalar.h"
+
+enum { COPIED_AT_ONCE = 65536 };
+
+static bool is_live(const Sink *sink)
+{
+    return sink->fd >= 0 && !sink->failure;
+}
+
+void sink_write(Sink *sink, const void *bytes, size_t length)
+{
+    if (is_live(sink) && !file_write_all(sink->fd, bytes, length))
+        sink->failure = errno;
+    sink->size += (int64_t)length;
+}
+
+void sink_number(Sink *sink, int width, ByteOrder order, uint64_t value)
+{
+    uint8_t bytes[8];
+    bytes_set(bytes, width, order, value);
+    sink_write(sink, bytes, (size_t)width);
+}
+
+void sink_zeros(Sink *sink, int64_t count)
+{
+    static const uint8_t zeros[256] = {0};
+    for (; count > 0; count -= (int64_t)sizeof zeros)
+        sink_write(sink, zeros, (size_t)min_int(count, sizeof zeros));
+}
+
+void sink_copy(Sink *sink, Extent extent)
+{
+    uint8_t piece[COPIED_AT_ONCE];
+    while (extent.size && is_live(sink)) {
+        const size_t length = (size_t)min_int(extent.size, sizeof piece);
+        if (!file_read_at(extent.fd, piece, length, extent.at))
+            sink->failure = errno;
+        sink_write(sink, piece, length);
+        extent = extent_from(extent, (int64_t)length);
+    }
+    sink->size += extent.size;
+}
+
+void sink_patch(Sink *sink, int64_t offset, const void *bytes, size_t length)
+{
+    if (is_live(sink) && (lseek(sink->fd, offset, SEEK_SET) < 0 || !file_write_all(sink->fd, bytes, length) ||
+                          lseek(sink->fd, 0, SEEK_END) < 0))
+        sink->failure = errno;
+}
+
+void sink_chunk_header(Sink *sink, Container container, const char *id, const uint8_t *guid, int64_t size)
+{
+    Text header = {0};
+    text_append(&header, id, 4);
+    if (container == CONTAINER_W64) {
+        text_append(&header, guid ? guid + 4 : w64_guid_tail, sizeof w64_guid_tail);
+        bytes_append_little(&header, 8, (uint64_t)(size + chunk_header_bytes(container)));
+    } else if (container == CONTAINER_CAF) {
+        bytes_append_big(&header, 8, (uint64_t)size);
+    } else {
+        bytes_append(&header, 4, container == CONTAINER_AIFF ? ORDER_BIG : ORDER_LITTLE,
+                     (uint64_t)min_int(size, UINT32_MAX));
+    }
+    sink_write(sink, header.bytes, header.length);
+    text_free(&header);
+}
+
+void sink_chunk_padding(Sink *sink, Container container, int64_t size)
+{
+    const int alignment = chunk_alignment(container);
+    sink_zeros(sink, divide_up(size, alignment) * alignment - size);
+}
+
+void sink_chunk(Sink *sink, Container container, const char *id, Text *body)
+{
+    sink_chunk_header(sink, container, id, NULL, (int64_t)body->length);
+    sink_write(sink, body->bytes, body->length);
+    sink_chunk_padding(sink, container, (int64_t)body->length);
+    text_free(body);
+}
+
+bool sink_check(const Sink *sink, Error *error)
+{
+    return !sink->failure || error_from_errno(error, sink->failure, "cannot write the audio file");
+}

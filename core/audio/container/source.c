@@ -1,0 +1,123 @@
+#include "core/audio/container/source.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "core/audio/container/sniff.h"
+#include "core/base/file.h"
+#include "core/math/scalar.h"
+
+enum { MOST_LEADING_TAGS = 16, ID3_HAS_FOOTER = 0x10 };
+
+Extent extent_part(Extent extent, int64_t offset, int64_t size)
+{
+    const int64_t skipped = offset < 0 ? extent.size : min_int(offset, extent.size);
+    return (Extent){extent.fd, extent.at + skipped, clamp_int(size, 0, extent.size - skipped)};
+}
+
+Extent extent_from(Extent extent, int64_t offset)
+{
+    return extent_part(extent, offset, extent.size);
+}
+
+bool extent_read(Extent extent, void *bytes, size_t length)
+{
+    const size_t there = (size_t)min_int((int64_t)length, extent.size);
+    memset(bytes, 0, length);
+    return file_read_at(extent.fd, bytes, there, extent.at) && there == length;
+}
+
+bool extent_starts_with(Extent extent, const void *bytes, size_t length)
+{
+    uint8_t first[32];
+    return length <= sizeof first && extent_read(extent, first, length) && memcmp(first, bytes, length) == 0;
+}
+
+int64_t extent_id3_bytes(Extent extent)
+{
+    uint8_t header[ID3_HEADER_BYTES];
+    if (!extent_read(extent, header, sizeof header) || memcmp(header, "ID3", 3) != 0 || header[3] < 2 || header[3] > 4)
+        return 0;
+    const bool has_footer = header[3] == 4 && header[5] & ID3_HAS_FOOTER;
+    return ID3_HEADER_BYTES * (1 + has_footer) + bytes_syncsafe(header + 6);
+}
+
+size_t cursor_read(Cursor *cursor, void *bytes, size_t length)
+{
+    const Extent part = extent_part(cursor->extent, cursor->position, (int64_t)length);
+    if (!file_read_at(part.fd, bytes, (size_t)part.size, part.at)) {
+        cursor->failure = errno;
+        return 0;
+    }
+    cursor->position += part.size;
+    return (size_t)part.size;
+}
+
+int64_t cursor_seek(Cursor *cursor, int64_t offset, int whence)
+{
+    const int64_t base = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? cursor->position : cursor->extent.size;
+    int64_t position = 0;
+    if (__builtin_add_overflow(base, offset, &position) || position < 0)
+        return -1;
+    return cursor->position = position;
+}
+
+bool cursor_check(const Cursor *cursor, Error *error)
+{
+    return !cursor->failure || error_from_errno(error, cursor->failure, "cannot read the recording");
+}
+
+bool source_refuse(const char *what, Error *error)
+{
+    return error_set(error, ERROR_NOT_AUDIO, "unsupported_format",
+                     "this is %s, which shellac cannot read. Convert it first: "
+                     "ffmpeg -i INPUT -vn -c:a pcm_s24le -rf64 auto converted.wav",
+                     what);
+}
+
+bool source_damaged(const Source *source, const char *reason, Error *error)
+{
+    return error_set(error, ERROR_NOT_AUDIO, "not_audio",
+                     "this %s file cannot be read: %s. Copy it again from its source, or try: "
+                     "ffmpeg -i INPUT -c:a pcm_s24le converted.wav",
+                     container_extension(source->container), reason);
+}
+
+static bool examine(Source *source, const char *path, Error *error)
+{
+    struct stat status;
+    if (fstat(source->file.fd, &status) != 0)
+        return error_from_errno(error, errno, "cannot read %s", path);
+    if (!S_ISREG(status.st_mode))
+        return error_set(error, ERROR_NOT_AUDIO, "not_audio", "%s is not a regular file", path);
+    if (status.st_size == 0)
+        return error_set(error, ERROR_NOT_AUDIO, "not_audio", "the file is empty (0 bytes): there is no audio in it");
+    source->file.size = status.st_size;
+    source->body = source->file;
+    for (int tag = 0; tag < MOST_LEADING_TAGS && extent_id3_bytes(source->body); tag++)
+        source->body = extent_from(source->body, extent_id3_bytes(source->body));
+    return sniff_source(source, error);
+}
+
+bool source_open(Source *source, const char *path, Error *error)
+{
+    *source = (Source){.file.fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
+    if (source->file.fd < 0 && errno == ENOENT)
+        return error_set(error, ERROR_NOT_FOUND, "not_found", "there is no file %s", path);
+    if (source->file.fd < 0)
+        return error_from_errno(error, errno, "cannot open %s", path);
+    if (examine(source, path, error))
+        return true;
+    source_close(source);
+    return false;
+}
+
+void source_close(Source *source)
+{
+    if (source->file.fd >= 0)
+        close(source->file.fd);
+    source->file.fd = -1;
+}

@@ -1,0 +1,59 @@
+/* An open file whose kind is known from its content. It is read by offset, so it may be shared freely. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/audio/container/bytes.h"
+#include "core/audio/format.h"
+#include "core/base/error.h"
+
+/* A run of a file's bytes. It stands in for them, so that their number costs no memory. */
+typedef struct {
+    int fd;
+    int64_t at, size;
+} Extent;
+
+typedef struct {
+    Extent file;
+    Extent body; /* from the container's own first byte, which ID3 tags may precede */
+    Container container;
+    ByteOrder order;
+} Source;
+
+enum { ID3_HEADER_BYTES = 10 };
+
+/* What we know to be something else is refused here, by its name. */
+bool source_open(Source *source, const char *path, Error *error);
+void source_close(Source *source);
+
+/* Refuses a file that `what` describes ("an M4A file"), with the ffmpeg line that converts it. Returns false. */
+bool source_refuse(const char *what, Error *error);
+
+/* Returns false, with the reason why a file of a kind that we read cannot be read. */
+bool source_damaged(const Source *source, const char *reason, Error *error);
+
+/* The whole length of the ID3v2 tag that starts the extent, or 0 if none does. */
+int64_t extent_id3_bytes(Extent extent);
+
+/* The part from `offset` on, of at most `size` bytes. It is empty if that lies outside. */
+Extent extent_part(Extent extent, int64_t offset, int64_t size);
+Extent extent_from(Extent extent, int64_t offset);
+
+/* Fills `bytes` from the extent's start, with zeros past its end. True if all were really there. */
+bool extent_read(Extent extent, void *bytes, size_t length);
+
+bool extent_starts_with(Extent extent, const void *bytes, size_t length);
+
+/* A position in an extent, for libraries that read through callbacks. */
+typedef struct {
+    Extent extent;
+    int64_t position;
+    int failure; /* errno, once a read has failed */
+} Cursor;
+
+size_t cursor_read(Cursor *cursor, void *bytes, size_t length);
+int64_t cursor_seek(Cursor *cursor, int64_t offset, int whence);
+
+/* False, with the error set, if a read has failed: a bad disk must not pass for a cut-off file. */
+bool cursor_check(const Cursor *cursor, Error *error);

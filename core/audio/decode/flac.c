@@ -1,0 +1,239 @@
+/* FLAC, native or in Ogg, by libFLAC. Unlike libsndfile it reads every depth, and goes on after a damaged frame.
+ *
+ * Each frame is placed by the sample number in its header, so damage shifts nothing: what was lost comes out as NaN. */
+#include <FLAC/stream_decoder.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/audio/decode/decoder.h"
+#include "core/base/memory.h"
+#include "core/math/scalar.h"
+
+enum {
+    FIRST_TAIL_BYTES = 4096,
+    LONGEST_TAIL_BYTES = 1 << 22, /* more than the largest frame */
+    FIRST_RETREAT_FRAMES = 1 << 14,
+    LONGEST_GAP_FRAMES = 1 << 22, /* a greater jump in the numbering is a splice, and no loss */
+};
+
+typedef struct {
+    Decoder base;
+    FLAC__StreamDecoder *stream;
+    Cursor cursor;
+    double *block; /* the last frame decoded, interleaved */
+    int64_t block_capacity, block_frames, block_used;
+    int64_t block_start;  /* by the stream's own numbering */
+    int64_t first_number; /* of the first sample: not 0 in a piece cut from a longer stream */
+    int64_t gap_frames;   /* still to be given before the block */
+    bool is_after_damage;
+} FlacDecoder;
+
+static FLAC__StreamDecoderReadStatus on_read(const FLAC__StreamDecoder *stream, FLAC__byte *bytes, size_t *length,
+                                             void *context)
+{
+    (void)stream;
+    *length = cursor_read(&((FlacDecoder *)context)->cursor, bytes, *length);
+    return *length ? FLAC__STREAM_DECODER_READ_STATUS_CONTINUE : FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM;
+}
+
+static FLAC__StreamDecoderSeekStatus on_seek(const FLAC__StreamDecoder *stream, FLAC__uint64 offset, void *context)
+{
+    (void)stream;
+    const bool is_done = cursor_seek(&((FlacDecoder *)context)->cursor, (int64_t)offset, SEEK_SET) >= 0;
+    return is_done ? FLAC__STREAM_DECODER_SEEK_STATUS_OK : FLAC__STREAM_DECODER_SEEK_STATUS_ERROR;
+}
+
+static FLAC__StreamDecoderTellStatus on_tell(const FLAC__StreamDecoder *stream, FLAC__uint64 *offset, void *context)
+{
+    (void)stream;
+    *offset = (FLAC__uint64)((FlacDecoder *)context)->cursor.position;
+    return FLAC__STREAM_DECODER_TELL_STATUS_OK;
+}
+
+static FLAC__StreamDecoderLengthStatus on_length(const FLAC__StreamDecoder *stream, FLAC__uint64 *length, void *context)
+{
+    (void)stream;
+    *length = (FLAC__uint64)((FlacDecoder *)context)->cursor.extent.size;
+    return FLAC__STREAM_DECODER_LENGTH_STATUS_OK;
+}
+
+static FLAC__bool on_end(const FLAC__StreamDecoder *stream, void *context)
+{
+    (void)stream;
+    const Cursor *cursor = &((FlacDecoder *)context)->cursor;
+    return cursor->position >= cursor->extent.size;
+}
+
+static void on_metadata(const FLAC__StreamDecoder *stream, const FLAC__StreamMetadata *block, void *context)
+{
+    (void)stream;
+    Decoder *decoder = context;
+    if (block->type != FLAC__METADATA_TYPE_STREAMINFO || decoder->format.channels)
+        return;
+    decoder->format.rate_hz = (int)block->data.stream_info.sample_rate;
+    decoder->format.channels = (int)block->data.stream_info.channels;
+    decoder->format.bits = (int)block->data.stream_info.bits_per_sample;
+    decoder->promised_frames = (int64_t)block->data.stream_info.total_samples;
+}
+
+static void on_damage(const FLAC__StreamDecoder *stream, FLAC__StreamDecoderErrorStatus status, void *context)
+{
+    (void)stream, (void)status;
+    ((FlacDecoder *)context)->is_after_damage = true;
+}
+
+/* libFLAC stands silence in for frames that it lost. Only those have neither a checksum nor a sound. */
+static bool is_stand_in(const FLAC__Frame *frame, const FLAC__int32 *const *planes)
+{
+    return frame->footer.crc == 0 && frame->subframes[0].type == FLAC__SUBFRAME_TYPE_CONSTANT && planes[0][0] == 0;
+}
+
+static void keep_block(FlacDecoder *flac, const FLAC__Frame *frame, const FLAC__int32 *const *planes)
+{
+    const int channels = flac->base.format.channels;
+    const int64_t frames = frame->header.blocksize;
+    if (frames > flac->block_capacity) {
+        flac->block = memory_resize(flac->block, (size_t)(frames * channels), sizeof *flac->block);
+        flac->block_capacity = frames;
+    }
+    const double scale = ldexp(1, 1 - (int)frame->header.bits_per_sample);
+    for (int channel = 0; channel < channels; channel++) {
+        const FLAC__int32 *plane = planes[min_int(channel, frame->header.channels - 1)];
+        for (int64_t i = 0; i < frames; i++)
+            flac->block[i * channels + channel] = plane[i] * scale;
+    }
+    flac->block_frames = frames;
+    flac->block_used = 0;
+}
+
+static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *stream, const FLAC__Frame *frame,
+                                               const FLAC__int32 *const planes[], void *context)
+{
+    (void)stream;
+    FlacDecoder *flac = context;
+    if (flac->is_after_damage && is_stand_in(frame, planes))
+        return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
+    const int64_t start = (int64_t)frame->header.number.sample_number;
+    const int64_t gap = start - (flac->block_start + flac->block_frames);
+    flac->gap_frames = flac->is_after_damage && gap > 0 && gap <= LONGEST_GAP_FRAMES ? gap : 0;
+    flac->is_after_damage = false;
+    flac->block_start = start;
+    keep_block(flac, frame, planes);
+    return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
+}
+
+/* False at the end. */
+static bool fill_block(FlacDecoder *flac)
+{
+    while (flac->block_used == flac->block_frames) {
+        const bool has_ended = FLAC__stream_decoder_get_state(flac->stream) >= FLAC__STREAM_DECODER_END_OF_STREAM;
+        if (has_ended || !FLAC__stream_decoder_process_single(flac->stream))
+            return false;
+    }
+    return true;
+}
+
+static int64_t read_flac(Decoder *decoder, double *samples, int64_t frames, Error *error)
+{
+    FlacDecoder *flac = (FlacDecoder *)decoder;
+    const int channels = decoder->format.channels;
+    if (!fill_block(flac))
+        return cursor_check(&flac->cursor, error) ? 0 : -1;
+    if (flac->gap_frames) {
+        const int64_t lost = min_int(frames, flac->gap_frames);
+        for (int64_t i = 0; i < lost * channels; i++)
+            samples[i] = NAN;
+        flac->gap_frames -= lost;
+        return lost;
+    }
+    const int64_t given = min_int(frames, flac->block_frames - flac->block_used);
+    memcpy(samples, flac->block + flac->block_used * channels, (size_t)(given * channels) * sizeof *samples);
+    flac->block_used += given;
+    return given;
+}
+
+static void drop_block(FlacDecoder *flac)
+{
+    flac->block_start = flac->block_frames = flac->block_used = flac->gap_frames = 0;
+    flac->is_after_damage = false;
+}
+
+static bool rewind_stream(FlacDecoder *flac)
+{
+    drop_block(flac);
+    flac->cursor.position = 0;
+    return FLAC__stream_decoder_reset(flac->stream) && FLAC__stream_decoder_process_until_end_of_metadata(flac->stream);
+}
+
+/* libFLAC cannot land on a damaged frame or past the end, so each failure is tried again further back. */
+static int64_t seek_flac(Decoder *decoder, int64_t frame, Error *error)
+{
+    FlacDecoder *flac = (FlacDecoder *)decoder;
+    for (int64_t retreat = 0; retreat < frame; retreat = max_int(4 * retreat, FIRST_RETREAT_FRAMES)) {
+        drop_block(flac);
+        FLAC__stream_decoder_flush(flac->stream);
+        if (FLAC__stream_decoder_seek_absolute(flac->stream, (FLAC__uint64)(frame - retreat)) && flac->block_frames) {
+            flac->gap_frames = 0;
+            return frame - retreat;
+        }
+    }
+    rewind_stream(flac);
+    return cursor_check(&flac->cursor, error) ? 0 : -1;
+}
+
+static void close_flac(Decoder *decoder)
+{
+    FlacDecoder *flac = (FlacDecoder *)decoder;
+    FLAC__stream_decoder_delete(flac->stream);
+    free(flac->block);
+    free(flac);
+}
+
+/* By the number of a frame near the end. The header may not know the length, or the file may be cut off. */
+static int64_t estimate_frames(FlacDecoder *flac)
+{
+    const int64_t size = flac->cursor.extent.size;
+    for (int64_t tail = FIRST_TAIL_BYTES; tail <= LONGEST_TAIL_BYTES; tail *= 4) {
+        drop_block(flac);
+        FLAC__stream_decoder_flush(flac->stream);
+        flac->cursor.position = max_int(size - tail, 0);
+        FLAC__uint64 reached = 0;
+        if (fill_block(flac)) {
+            const bool is_known = FLAC__stream_decoder_get_decode_position(flac->stream, &reached) && reached;
+            const int64_t so_far = max_int(flac->block_start + flac->block_frames - flac->first_number, 0);
+            return is_known ? (int64_t)((double)so_far * (double)size / (double)reached) : so_far;
+        }
+    }
+    return flac->base.promised_frames;
+}
+
+static bool start_stream(FlacDecoder *flac, bool is_in_ogg)
+{
+    const FLAC__StreamDecoderInitStatus status =
+        (is_in_ogg ? FLAC__stream_decoder_init_ogg_stream : FLAC__stream_decoder_init_stream)(
+            flac->stream, on_read, on_seek, on_tell, on_length, on_end, on_frame, on_metadata, on_damage, flac);
+    return status == FLAC__STREAM_DECODER_INIT_STATUS_OK &&
+           FLAC__stream_decoder_process_until_end_of_metadata(flac->stream) && flac->base.format.channels &&
+           flac->base.format.rate_hz;
+}
+
+Decoder *flac_decoder_open(const Source *source, Error *error)
+{
+    FlacDecoder *flac = memory_new(1, sizeof *flac);
+    flac->base = (Decoder){.format.container = source->container, .read = read_flac, .close = close_flac};
+    flac->cursor.extent = source->body;
+    flac->stream = FLAC__stream_decoder_new();
+    const bool is_in_ogg = source->container == CONTAINER_OGG;
+    if (!flac->stream || !start_stream(flac, is_in_ogg)) {
+        close_flac(&flac->base);
+        source_damaged(source, "its FLAC header is damaged or cut off", error);
+        return NULL;
+    }
+    flac->first_number = fill_block(flac) ? flac->block_start - flac->gap_frames : 0;
+    flac->base.seek = is_in_ogg || flac->first_number ? NULL : seek_flac;
+    const int64_t estimate = estimate_frames(flac), promised = flac->base.promised_frames;
+    flac->base.estimated_frames = promised && llabs(estimate - promised) < promised / 4 ? promised : estimate;
+    rewind_stream(flac);
+    return &flac->base;
+}

@@ -1,0 +1,35 @@
+#include "core/audio/format.h"
+
+#include <string.h>
+
+static const struct {
+    const char *extension, *media_type;
+} containers[] = {
+    [CONTAINER_WAV] = {"wav", "audio/wav"},
+    [CONTAINER_W64] = {"w64", "audio/x-w64"},
+    [CONTAINER_AIFF] = {"aiff", "audio/aiff"},
+    [CONTAINER_CAF] = {"caf", "audio/x-caf"},
+    [CONTAINER_FLAC] = {"flac", "audio/flac"},
+    [CONTAINER_OGG] = {"ogg", "audio/ogg"},
+    [CONTAINER_OPUS] = {"opus", "audio/ogg"},
+    [CONTAINER_MP3] = {"mp3", "audio/mpeg"},
+    [CONTAINER_OTHER] = {"bin", "application/octet-stream"},
+};
+
+const char *container_extension(Container container)
+{
+    return containers[container].extension;
+}
+
+const char *container_media_type(Container container)
+{
+    return containers[container].media_type;
+}
+
+Container container_named(const char *extension)
+{
+    Container container = CONTAINER_WAV;
+    while (container < CONTAINER_OTHER && strcmp(containers[container].extension, extension) != 0)
+        container++;
+    return container;
+}

@@ -1,0 +1,51 @@
+/* The kinds of file that we know, and how samples are stored in one. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum {
+    CONTAINER_WAV, /* also BWF, RF64, BW64 and RIFX */
+    CONTAINER_W64,
+    CONTAINER_AIFF, /* also AIFC */
+    CONTAINER_CAF,
+    CONTAINER_FLAC,
+    CONTAINER_OGG,
+    CONTAINER_OPUS,
+    CONTAINER_MP3,
+    CONTAINER_OTHER, /* whatever else libsndfile reads */
+} Container;
+
+typedef struct {
+    Container container;
+    int rate_hz, channels;
+    int bits; /* 0 for a lossy coding */
+    bool is_float;
+    bool has_channel_mask;
+    uint32_t channel_mask; /* WAV's speaker bits */
+} AudioFormat;
+
+/* Also the container's name in the `format` and `access` options. */
+const char *container_extension(Container container);
+const char *container_media_type(Container container);
+Container container_named(const char *extension);
+
+static inline bool container_has_chunks(Container container)
+{
+    return container <= CONTAINER_CAF;
+}
+
+static inline bool container_is_lossless(Container container)
+{
+    return container <= CONTAINER_FLAC;
+}
+
+static inline int format_sample_bytes(const AudioFormat *format)
+{
+    return (format->bits + 7) / 8;
+}
+
+static inline int format_frame_bytes(const AudioFormat *format)
+{
+    return format_sample_bytes(format) * format->channels;
+}

@@ -1,0 +1,102 @@
+#include "core/audio/pcm.h"
+
+#include <string.h>
+
+static const double FULL_SCALE_32 = 0x1p31, FULL_SCALE_16 = 0x1p15;
+
+int pcm_bits(PcmCoding coding)
+{
+    if (coding.kind == PCM_A_LAW || coding.kind == PCM_MU_LAW)
+        return 16;
+    const bool exists = coding.kind == PCM_FLOAT ? coding.width == 4 || coding.width == 8 : coding.width <= 4;
+    return exists ? 8 * coding.width : 0;
+}
+
+/* Both expansions are those of ITU-T G.711: a sign, a 3-bit exponent and a 4-bit mantissa. */
+static double expand_a_law(uint8_t byte)
+{
+    const int code = byte ^ 0x55, exponent = code >> 4 & 7, mantissa = (code & 15) << 4 | 8;
+    const int size = exponent ? (mantissa | 0x100) << (exponent - 1) : mantissa;
+    return (code & 0x80 ? size : -size) / FULL_SCALE_16;
+}
+
+static double expand_mu_law(uint8_t byte)
+{
+    const int code = byte ^ 0xFF, bias = 0x84, size = ((((code & 15) << 3) + bias) << (code >> 4 & 7)) - bias;
+    return (code & 0x80 ? -size : size) / FULL_SCALE_16;
+}
+
+static inline double decode_one(PcmCoding coding, const uint8_t *bytes)
+{
+    const uint64_t wide = bytes_get(bytes, coding.width, coding.order);
+    const uint32_t narrow = (uint32_t)wide;
+    if (coding.kind == PCM_FLOAT && coding.width == 8)
+        return *(double *)memcpy(&(double){0}, &wide, sizeof wide);
+    if (coding.kind == PCM_FLOAT)
+        return *(float *)memcpy(&(float){0}, &narrow, sizeof narrow);
+    if (coding.kind == PCM_A_LAW || coding.kind == PCM_MU_LAW)
+        return coding.kind == PCM_A_LAW ? expand_a_law(*bytes) : expand_mu_law(*bytes);
+    const uint32_t offset = coding.kind == PCM_UNSIGNED ? 0x80000000 : 0;
+    return (int32_t)(narrow << (32 - 8 * coding.width) ^ offset) / FULL_SCALE_32;
+}
+
+static inline void encode_one(PcmCoding coding, double sample, uint8_t *bytes)
+{
+    uint64_t value = 0;
+    if (coding.kind == PCM_FLOAT && coding.width == 8) {
+        memcpy(&value, &sample, sizeof sample);
+    } else if (coding.kind == PCM_FLOAT) {
+        value = *(uint32_t *)memcpy(&(uint32_t){0}, &(float){(float)sample}, sizeof(float));
+    } else {
+        const uint32_t offset = coding.kind == PCM_UNSIGNED ? 0x80000000 : 0;
+        value = ((uint32_t)(int32_t)(sample * FULL_SCALE_32) ^ offset) >> (32 - 8 * coding.width);
+    }
+    bytes_set(bytes, coding.width, coding.order, value);
+}
+
+/* Inlined with a constant coding, each of these loops is compiled without its branches. */
+static inline __attribute__((always_inline)) void decode_all(PcmCoding coding, const uint8_t *restrict bytes,
+                                                             double *restrict samples, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        samples[i] = decode_one(coding, bytes + i * (size_t)coding.width);
+}
+
+static inline __attribute__((always_inline)) void encode_all(PcmCoding coding, const double *restrict samples,
+                                                             uint8_t *restrict bytes, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        encode_one(coding, samples[i], bytes + i * (size_t)coding.width);
+}
+
+static const PcmCoding WAV_16 = {PCM_SIGNED, 2, ORDER_LITTLE}, WAV_24 = {PCM_SIGNED, 3, ORDER_LITTLE},
+                       WAV_FLOAT = {PCM_FLOAT, 4, ORDER_LITTLE};
+
+static bool is_same(PcmCoding a, PcmCoding b)
+{
+    return a.kind == b.kind && a.width == b.width && a.order == b.order;
+}
+
+void pcm_decode(PcmCoding coding, const uint8_t *bytes, double *samples, size_t count)
+{
+    if (is_same(coding, WAV_16))
+        decode_all(WAV_16, bytes, samples, count);
+    else if (is_same(coding, WAV_24))
+        decode_all(WAV_24, bytes, samples, count);
+    else if (is_same(coding, WAV_FLOAT))
+        decode_all(WAV_FLOAT, bytes, samples, count);
+    else
+        decode_all(coding, bytes, samples, count);
+}
+
+void pcm_encode(PcmCoding coding, const double *samples, uint8_t *bytes, size_t count)
+{
+    if (is_same(coding, WAV_16))
+        encode_all(WAV_16, samples, bytes, count);
+    else if (is_same(coding, WAV_24))
+        encode_all(WAV_24, samples, bytes, count);
+    else if (is_same(coding, WAV_FLOAT))
+        encode_all(WAV_FLOAT, samples, bytes, count);
+    else
+        encode_all(coding, samples, bytes, count);
+}

@@ -1,0 +1,21 @@
+/* Writing a recording. The same format, metadata and samples always give the same bytes. */
+#pragma once
+
+#include "core/audio/format.h"
+#include "core/base/error.h"
+
+typedef struct AudioWriter AudioWriter;
+typedef struct Metadata Metadata;
+
+/* Whether the container can hold such audio. A refusal is ERROR_USAGE, and says what to choose instead. */
+bool writer_check(const AudioFormat *format, int64_t frames, Error *error);
+
+/* Writes into the empty file `fd`, which stays the caller's. Exactly `frames` must follow. `metadata` may be NULL, and
+ * must outlive the writer. */
+AudioWriter *writer_open(int fd, const AudioFormat *format, int64_t frames, const Metadata *metadata, Error *error);
+
+/* Interleaved, with full scale at 1. For a format of integers, each sample must already be one of its values. */
+bool writer_write(AudioWriter *writer, const double *samples, int64_t frames, Error *error);
+
+bool writer_finish(AudioWriter *writer, Error *error);
+void writer_close(AudioWriter *writer);
