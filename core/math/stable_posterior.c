@@ -1,0 +1,212 @@
+/* A change of scale only slides a histogram of log magnitudes along, so one table for each alpha serves every scale. */
+#include "core/math/stable_posterior.h"
+
+#include "core/math/scalar.h"
+#include "core/math/stable_law.h"
+
+enum {
+    BINS_BELOW = 8, /* the bins that are told apart, on each side of the median's */
+    BINS_ABOVE = 20,
+    BINS = BINS_BELOW + BINS_ABOVE,
+    STEPS_PER_OCTAVE = 32, /* of the tables, whose points are values of log2(magnitude / gamma) */
+    STEPS_PER_BIN = STEPS_PER_OCTAVE / MAGNITUDE_BINS_PER_OCTAVE,
+    STEPS_PER_NODE = STEPS_PER_OCTAVE / MIXTURE_NODES_PER_OCTAVE / 2,
+    FIRST_OCTAVE = -4,
+    SHIFTS = 5 * STEPS_PER_OCTAVE,      /* places for the lowest edge: the median is from 1/4 to 8 times gamma */
+    USUAL_SHIFT = 2 * STEPS_PER_OCTAVE, /* where the median equals gamma */
+    POINTS = SHIFTS + BINS * STEPS_PER_BIN,
+    KERNEL_POINTS = POINTS + (MIXTURE_NODES - 1) * STEPS_PER_NODE,
+};
+
+static const double NEGLIGIBLE_NATS = 20; /* this far under the peak, the search along alpha stops */
+static const float LEAST_PROBABILITY = 1e-12F;
+static const double BAND_MASS = 0.95;
+
+/* The log probability of a magnitude under each point, in the bin that starts there, and over it. */
+typedef struct {
+    float below[SHIFTS], within[POINTS], above[POINTS];
+} Table;
+
+struct StableTables {
+    float gaussian_tail[KERNEL_POINTS];
+    int likeliest; /* last time, which is where the next search starts */
+    bool is_made[STABLE_ALPHAS];
+    Table tables[STABLE_ALPHAS];
+};
+
+/* The histogram, with its ends gathered. */
+typedef struct {
+    double below, within[BINS], above;
+} Counts;
+
+/* The evidence for one alpha, and the shift that suits it best. */
+typedef struct {
+    double log_evidence, shift;
+} Fit;
+
+StableTables *stable_tables_new(Arena *arena)
+{
+    StableTables *tables = ARENA_NEW(arena, StableTables, 1);
+    const double first_octave = FIRST_OCTAVE - mixture_octave(MIXTURE_NODES - 1) / 2;
+    for (int i = 0; i < KERNEL_POINTS; i++) {
+        const double tail = erfc(exp2(first_octave + (double)i / STEPS_PER_OCTAVE) / 2);
+        tables->gaussian_tail[i] = tail > 1e-15 ? (float)tail : 0;
+    }
+    tables->likeliest = (int)stable_alpha_index(1.7);
+    return tables;
+}
+
+static float log_probability(float probability)
+{
+    return logf(max_float(probability, LEAST_PROBABILITY));
+}
+
+static const Table *table_for(StableTables *tables, int index)
+{
+    Table *table = &tables->tables[index];
+    if (tables->is_made[index])
+        return table;
+    const Mixture mixture = mixture_of((NoiseLaw){NOISE_STABLE, stable_alpha_at(index)});
+    float tail[POINTS] = {0};
+    for (int k = MIXTURE_NODES - 1; k >= 0; k--) {
+        const float *gaussian = tables->gaussian_tail + (MIXTURE_NODES - 1 - k) * STEPS_PER_NODE;
+        for (int j = 0; j < POINTS; j++)
+            tail[j] += mixture.mass[k] * gaussian[j];
+    }
+    for (int j = 0; j < SHIFTS; j++)
+        table->below[j] = log_probability(1 - tail[j]);
+    for (int j = 0; j < POINTS; j++)
+        table->above[j] = log_probability(tail[j]);
+    for (int j = 0; j < POINTS - STEPS_PER_BIN; j++)
+        table->within[j] = log_probability(tail[j] - tail[j + STEPS_PER_BIN]);
+    tables->is_made[index] = true;
+    return table;
+}
+
+static double log_likelihood(const Table *table, const Counts *counts, int shift)
+{
+    double sum = counts->below * table->below[shift] + counts->above * table->above[shift + BINS * STEPS_PER_BIN];
+    for (int bin = 0; bin < BINS; bin++)
+        sum += counts->within[bin] * table->within[shift + bin * STEPS_PER_BIN];
+    return sum;
+}
+
+/* Climbs to the best scale, and integrates over scales by Laplace's method. */
+static Fit fit_scale(const Table *table, const Counts *counts, double start)
+{
+    int shift = (int)clamp(round(start), 1, SHIFTS - 2);
+    double left = log_likelihood(table, counts, shift - 1), middle = log_likelihood(table, counts, shift),
+           right = log_likelihood(table, counts, shift + 1);
+    while (right > middle && shift < SHIFTS - 2) {
+        left = middle;
+        middle = right;
+        right = log_likelihood(table, counts, ++shift + 1);
+    }
+    while (left > middle && shift > 1) {
+        right = middle;
+        middle = left;
+        left = log_likelihood(table, counts, --shift - 1);
+    }
+    const double slope = (right - left) / 2, curvature = fmax(2 * middle - left - right, 1 / square(SHIFTS));
+    const double offset = clamp(slope / curvature, -1, 1);
+    return (Fit){middle + offset * (slope - curvature * offset / 2) - log(curvature) / 2, shift + offset};
+}
+
+double stable_median_place(const float counts[MAGNITUDE_BINS])
+{
+    double wanted = 0;
+    for (int bin = 0; bin < MAGNITUDE_BINS; bin++)
+        wanted += counts[bin] / 2;
+    for (int bin = 0; bin < MAGNITUDE_BINS; bin++) {
+        if (counts[bin] > 0 && wanted <= counts[bin])
+            return bin + wanted / counts[bin];
+        wanted -= counts[bin];
+    }
+    return NAN;
+}
+
+static Counts gather_ends(const float counts[MAGNITUDE_BINS], int first_bin)
+{
+    Counts gathered = {0};
+    for (int bin = 0; bin < MAGNITUDE_BINS; bin++) {
+        const int place = bin - first_bin;
+        *(place < 0 ? &gathered.below : place < BINS ? &gathered.within[place] : &gathered.above) += counts[bin];
+    }
+    return gathered;
+}
+
+/* Fits each alpha that is not negligible, working outwards from the last peak. Returns the new peak. */
+static int fit_alphas(StableTables *tables, const Counts *counts, Fit fits[STABLE_ALPHAS])
+{
+    const int start = tables->likeliest;
+    int peak = start;
+    for (int i = 0; i < STABLE_ALPHAS; i++)
+        fits[i].log_evidence = -INFINITY;
+    fits[start] = fit_scale(table_for(tables, start), counts, USUAL_SHIFT);
+    for (int way = -1; way <= 1; way += 2)
+        for (int i = start + way; i >= 0 && i < STABLE_ALPHAS; i += way) {
+            fits[i] = fit_scale(table_for(tables, i), counts, fits[i - way].shift);
+            if (fits[i].log_evidence > fits[peak].log_evidence)
+                peak = i;
+            if (fits[i].log_evidence < fits[peak].log_evidence - NEGLIGIBLE_NATS)
+                break;
+        }
+    return tables->likeliest = peak;
+}
+
+static double magnitude_at(double place)
+{
+    return exp2(MAGNITUDE_FIRST_OCTAVE + place / MAGNITUDE_BINS_PER_OCTAVE);
+}
+
+AlphaPosterior stable_posterior(StableTables *tables, const float counts[MAGNITUDE_BINS])
+{
+    const double median_place = stable_median_place(counts);
+    if (isnan(median_place))
+        return (AlphaPosterior){0};
+    const int first_bin = (int)round(median_place) - BINS_BELOW;
+    const Counts gathered = gather_ends(counts, first_bin);
+    Fit fits[STABLE_ALPHAS];
+    const Fit peak = fits[fit_alphas(tables, &gathered, fits)];
+    AlphaPosterior posterior = {
+        .scale = magnitude_at(first_bin) / exp2(FIRST_OCTAVE + peak.shift / STEPS_PER_OCTAVE),
+        .median = magnitude_at(median_place),
+    };
+    for (int i = 0; i < STABLE_ALPHAS; i++)
+        posterior.density[i] = exp(fmax(fits[i].log_evidence - peak.log_evidence, -2 * NEGLIGIBLE_NATS));
+    stable_summarise(&posterior);
+    return posterior;
+}
+
+/* The shortest run of points that holds the band's mass, and of those the fullest. */
+static void find_band(const float density[STABLE_ALPHAS], int *first, int *last)
+{
+    double mass = 0, least_cost = INFINITY;
+    for (int from = 0, to = 0; to < STABLE_ALPHAS; to++) {
+        mass += density[to];
+        while (mass - density[from] >= BAND_MASS)
+            mass -= density[from++];
+        if (mass >= BAND_MASS && to - from - mass < least_cost) {
+            least_cost = to - from - mass;
+            *first = from;
+            *last = to;
+        }
+    }
+}
+
+void stable_summarise(AlphaPosterior *posterior)
+{
+    double sum = 0, mean = 0;
+    for (int i = 0; i < STABLE_ALPHAS; i++)
+        sum += posterior->density[i];
+    for (int i = 0; i < STABLE_ALPHAS; i++) {
+        posterior->density[i] /= sum;
+        mean += posterior->density[i] * stable_alpha_at(i);
+    }
+    int first = 0, last = STABLE_ALPHAS - 1;
+    find_band(posterior->density, &first, &last);
+    posterior->is_known = true;
+    posterior->mean = clamp(mean, stable_alpha_at(0), 2);
+    posterior->low = fmin(posterior->mean, stable_alpha_at(fmax(first - 0.5, 0)));
+    posterior->high = fmax(posterior->mean, stable_alpha_at(fmin(last + 0.5, STABLE_ALPHAS - 1)));
+}
