@@ -1,0 +1,37 @@
+/* The command line of every subcommand but `score` and `verify`, which read their own. */
+#pragma once
+
+#include "client/restore/product.h"
+#include "core/pipeline/options.h"
+
+enum { EXIT_USAGE = 2 };
+
+/* One bit each, so that a flag can say which commands take it. */
+typedef enum {
+    COMMAND_RESTORE = 1 << 0,
+    COMMAND_SUBMIT = 1 << 1,
+    COMMAND_JOBS = 1 << 2,
+    COMMAND_WATCH = 1 << 3,
+    COMMAND_FETCH = 1 << 4,
+    COMMAND_CANCEL = 1 << 5,
+    COMMAND_RESTORERS = 1 << 6,
+} Command;
+
+/* Texts point into argv or the environment, and are NULL where not given. */
+typedef struct {
+    char **operands;
+    int operand_count;
+    const char *products[PRODUCT_COUNT]; /* -o is that of the result */
+    const char *summary, *server;
+    const char *state, *name, *external_id, *sort; /* which jobs to list */
+    Options *options;
+    int threads, limit, patience_seconds;
+    bool skip_existing, wait, quiet, json, help;
+} Arguments;
+
+/* argv[0] is the subcommand. Call arguments_free whatever comes of it. */
+bool arguments_parse(Command command, int argc, char **argv, Arguments *arguments, Error *error);
+void arguments_free(Arguments *arguments);
+
+/* One line of help for each flag that the command takes, on standard output. */
+void arguments_print_flags(Command command);

@@ -1,0 +1,19 @@
+/* Where each task's files go, settled before any work begins: never onto an input, and never two onto one path. The
+ * same command line always gives the same layout, which is what lets --skip-existing pick up a batch. */
+#pragma once
+
+#include "client/arguments.h"
+#include "client/restore/inputs.h"
+#include "core/base/file.h"
+
+/* Whether OUTPUT and the other flags name folders. */
+bool layout_is_batch(const Arguments *arguments, const TaskList *list);
+
+/* Fills in every task's paths. A refusal is ERROR_USAGE. */
+bool layout_tasks(const Arguments *arguments, TaskList *list, Error *error);
+
+/* The command line's options, with the recording's name and what the task's paths say about formats. */
+Options *layout_options(const Arguments *arguments, const Task *task, Error *error);
+
+/* NAME less its extension, if that is one of sound or video: "no. 5.1.wav" gives "no. 5.1", and so does "no. 5.1". */
+Path layout_stem(const char *name);

@@ -1,0 +1,43 @@
+/* The files that the command can take from a restoration, and what their names say about their formats. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "core/pipeline/tables.h"
+
+/* In the order of delivery. The result is last, so that where it exists, the rest do. */
+typedef enum {
+    PRODUCT_TRACE,
+    PRODUCT_ALPHA_DENSITY,
+    PRODUCT_CLICKS,
+    PRODUCT_RESIDUAL,
+    PRODUCT_UNCERTAINTY,
+    PRODUCT_REPORT,
+    PRODUCT_ACCESS,
+    PRODUCT_RESULT,
+    PRODUCT_COUNT,
+} Product;
+
+typedef struct {
+    const char *name;      /* of its flag, and of its route */
+    const char *file;      /* in a job's folder; the command saves the tables there */
+    const char *extension; /* in a batch; NULL where the options decide */
+    bool is_table;
+    TableKind table;
+} ProductInfo;
+
+const ProductInfo *product_info(Product product);
+
+/* CSV, unless the name ends in .json, or in .txt for the repairs. */
+TableFormat product_table_format(Product product, const char *path);
+
+/* What follows the last slash, and what follows the last dot of that, or "". Both point into `path`. */
+const char *name_of_path(const char *path);
+const char *name_extension(const char *path);
+
+/* Whether people give this extension to sound or video, be it a kind that we can read or not. */
+bool extension_is_media(const char *extension);
+
+/* The value of the option `format`, or of `access`, that an extension stands for, or NULL. */
+const char *extension_format(const char *extension);
+const char *extension_access(const char *extension);

@@ -1,0 +1,21 @@
+/* --summary: one CSV row for each file of a batch, those that most need an ear first, and last those with no findings.
+ */
+#pragma once
+
+#include <jansson.h>
+
+#include "client/restore/inputs.h"
+
+typedef struct Summary Summary;
+
+/* Reads what an earlier run left at `path`, so that a file which is skipped now keeps the findings it had then. */
+Summary *summary_open(const char *path);
+
+void summary_add_done(Summary *summary, const Task *task, const json_t *outcome);
+void summary_add_skipped(Summary *summary, const Task *task);
+
+/* Its status is "failed", or after Ctrl-C "not done". */
+void summary_add_failed(Summary *summary, const Task *task, const Error *cause);
+
+/* Writes the file, and frees the summary. */
+bool summary_close(Summary *summary, Error *error);

@@ -1,0 +1,141 @@
+#include "client/terminal/findings.h"
+
+#include "client/terminal/terminal.h"
+#include "core/base/memory.h"
+#include "core/base/text.h"
+#include "core/math/scalar.h"
+
+enum { SPARKLINE_STEPS = 32, MOST_REASONS = 3 };
+static const double LEAST_ALPHA_SPAN = 0.4; /* so that a steady alpha draws a level line */
+
+static double number(const json_t *object, const char *key)
+{
+    const json_t *value = json_object_get(object, key);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+double findings_review_score(const json_t *outcome)
+{
+    return fmax(number(json_object_get(json_object_get(outcome, "summary"), "review"), "score"), 0);
+}
+
+double findings_sparkline_step(const json_t *outcome)
+{
+    const json_t *input = json_object_get(outcome, "input"), *options = json_object_get(outcome, "options");
+    const double rest = number(input, "frames") / number(input, "rate") - fmax(number(options, "start"), 0);
+    return fmax(fmin(rest, number(options, "duration")), 0) / SPARKLINE_STEPS;
+}
+
+static void describe_clicks(const json_t *summary, Text *words)
+{
+    const long long clicks = json_integer_value(json_object_get(summary, "clicks"));
+    if (json_is_true(json_object_get(summary, "untouched")))
+        text_printf(words, "left untouched, with no clicks mended");
+    else if (clicks)
+        text_printf(words, "%lld click%s mended", clicks, clicks == 1 ? "" : "s");
+    else
+        text_printf(words, "no clicks mended");
+}
+
+static void describe_noise(const json_t *summary, Text *words)
+{
+    double removed_power = 0;
+    size_t index = 0;
+    const json_t *stage = NULL;
+    json_array_foreach (json_object_get(summary, "stages"), index, stage)
+        removed_power += fmax(power_from_db(number(stage, "removed_db")), 0);
+    const double noise_dbfs = number(summary, "noise_dbfs");
+    if (!isnan(noise_dbfs))
+        text_printf(words, "noise at %.0f dBFS %s", noise_dbfs, removed_power > 0 ? "lowered" : "left as it was");
+    else if (removed_power > 0)
+        text_printf(words, "noise lowered");
+}
+
+static void describe_alpha(const json_t *summary, Text *words)
+{
+    const double alpha = number(summary, "alpha"), low = number(summary, "alpha_low");
+    if (isnan(alpha))
+        return;
+    text_printf(words, "%s %.2f", terminal_has_unicode() ? "α" : "alpha", alpha);
+    if (!isnan(low))
+        text_printf(words, " (%.2f to %.2f)", low, number(summary, "alpha_high"));
+}
+
+/* Of the first channel. */
+static void draw_sparkline(const json_t *trace, Text *line)
+{
+    static const char *const BLOCKS[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
+    static const char *const MARKS[COUNT_OF(BLOCKS)] = {"_", ".", ",", "-", "=", "*", "'", "^"};
+    const json_t *rows = json_object_get(trace, "rows"), *row = NULL;
+    double least = NAN, most = NAN;
+    size_t index = 0;
+    json_array_foreach (rows, index, row) {
+        least = fmin(least, number(row, "alpha"));
+        most = fmax(most, number(row, "alpha"));
+    }
+    if (isnan(least))
+        return;
+    text_printf(line, "  ");
+    const double span = fmax(most - least, LEAST_ALPHA_SPAN), middle = (least + most) / 2;
+    json_array_foreach (rows, index, row) {
+        const double height = (number(row, "alpha") - middle) / span + 0.5;
+        const size_t level = (size_t)clamp(height * COUNT_OF(BLOCKS), 0, COUNT_OF(BLOCKS) - 1);
+        if (number(row, "channel") == number(json_array_get(rows, 0), "channel"))
+            text_printf(line, "%s", isnan(height) ? " " : (terminal_has_unicode() ? BLOCKS : MARKS)[level]);
+    }
+}
+
+static void print_stages(FILE *stream, const json_t *summary)
+{
+    size_t index = 0;
+    const json_t *stage = NULL;
+    json_array_foreach (json_object_get(summary, "stages"), index, stage)
+        if (*terminal_member(stage, "found"))
+            terminal_print(stream, STYLE_DIM, "  %s: %s\n", terminal_member(stage, "restorer"),
+                           terminal_member(stage, "found"));
+}
+
+static void print_reasons(FILE *stream, const json_t *summary)
+{
+    size_t index = 0;
+    const json_t *reason = NULL;
+    json_array_foreach (json_object_get(json_object_get(summary, "review"), "reasons"), index, reason)
+        if (index < MOST_REASONS)
+            terminal_print(stream, STYLE_WARNING, "  listen at %s: %s\n",
+                           terminal_clock(fmax(number(reason, "time"), 0)).text, terminal_member(reason, "message"));
+}
+
+void findings_print(FILE *stream, const char *title, const json_t *outcome, const json_t *trace)
+{
+    const json_t *summary = json_object_get(outcome, "summary");
+    const bool is_live = terminal_is_live(stream), needs_an_ear = findings_review_score(outcome) >= NEEDS_AN_EAR;
+    Text phrases[3] = {0};
+    describe_clicks(summary, &phrases[0]);
+    describe_noise(summary, &phrases[1]);
+    describe_alpha(summary, &phrases[2]);
+    if (is_live)
+        draw_sparkline(trace, &phrases[2]);
+    terminal_print(stream, STYLE_BOLD, is_live ? "%s\n" : "%s:", title);
+    for (size_t i = 0; i < COUNT_OF(phrases); i++) {
+        if (phrases[i].length)
+            terminal_print(stream, STYLE_PLAIN, is_live ? "  %s\n" : i ? "; %s" : " %s", phrases[i].bytes);
+        text_free(&phrases[i]);
+    }
+    if (!is_live) {
+        terminal_print(stream, STYLE_PLAIN, "%s\n", needs_an_ear ? "; needs an ear" : "");
+        return;
+    }
+    print_stages(stream, summary);
+    if (needs_an_ear)
+        print_reasons(stream, summary);
+}
+
+void findings_print_warnings(const char *subject, const json_t *outcome)
+{
+    size_t index = 0;
+    const json_t *warning = NULL;
+    json_array_foreach (json_object_get(outcome, "warnings"), index, warning) {
+        terminal_print(stderr, STYLE_WARNING, "warning: ");
+        terminal_print(stderr, STYLE_PLAIN, "%s: %s\n", subject, terminal_member(warning, "message"));
+    }
+}

@@ -1,0 +1,37 @@
+/* Lines for people: colour where it is welcome, and users' text made harmless to a terminal. */
+#pragma once
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "core/base/error.h"
+
+typedef enum { STYLE_PLAIN, STYLE_BOLD, STYLE_DIM, STYLE_GOOD, STYLE_WARNING, STYLE_BAD } Style;
+
+/* A terminal that can redraw a line. */
+bool terminal_is_live(FILE *stream);
+
+/* Whether the locale can show more than ASCII. */
+bool terminal_has_unicode(void);
+
+int terminal_columns(FILE *stream);
+
+/* Control characters come out as '?', so a line is ended by the format's own last newline, and by nothing else. Style
+ * is for terminals only, and not under NO_COLOR. */
+void terminal_print(FILE *stream, Style style, const char *format, ...) __attribute__((format(printf, 3, 4)));
+
+/* On one line of standard output. */
+void terminal_print_json(const json_t *value);
+
+/* Says what went wrong on standard error, and returns the exit status that it calls for. `subject` may be NULL. */
+int terminal_fail(const char *subject, const Error *error);
+
+typedef struct {
+    char text[32];
+} Clock;
+
+/* M:SS or H:MM:SS. */
+Clock terminal_clock(double seconds);
+
+/* The member as text, or "" where it is absent or not text. */
+const char *terminal_member(const json_t *object, const char *key);
