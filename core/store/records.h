@@ -7,7 +7,7 @@
 #include "core/base/digest.h"
 #include "core/base/error.h"
 
-enum { ID_LETTERS = 24, USER_NAME_BYTES = 65, LINK_SECRET_BYTES = 32 };
+enum { ID_LETTERS = 24, USER_NAME_BYTES = 65, LINK_SECRET_BYTES = 32, JOB_NO_SCORE = -1 };
 
 /* Names a job, an upload or a delivery: random, in lower-case hexadecimal, and so safe in a path or a URL. */
 typedef struct {
@@ -63,18 +63,26 @@ typedef struct {
     const char *pause_reason; /* the same, for people */
 
     /* The queue's own bookkeeping. */
-    double cost_seconds, review_score;
-    int64_t stored_bytes, working_bytes, crashes, is_in_flight, is_preview;
+    double cost_seconds;   /* the pipeline's guess at its CPU time */
+    double review_score;   /* JOB_NO_SCORE until it is done */
+    int64_t stored_bytes;  /* what counts against its owner's quota */
+    int64_t working_bytes; /* the disk that it may yet need */
+    int64_t crashes;       /* that have interrupted it since it last finished a segment */
+    bool is_in_flight;     /* a worker has it; or, once it has ended, its folder is yet to be tidied */
+    bool is_preview;
 } Job;
 
 Job *job_copy(const Job *job);
 void job_free(Job *job);
 
+/* Frees only the strings, and zeroes the rest. */
+void job_clear(Job *job);
+
 /* NULL or zero in any field means no restriction. */
 typedef struct {
     unsigned states;         /* a set, of 1 << JobState */
     const char *external_id; /* exact */
-    const char *name;        /* any part of the name, in either case of ASCII letters */
+    const char *name;        /* any part of the name, in either case */
     const char *owner;       /* a user's name, by which an admin narrows the list */
     bool by_review;          /* those that most need an ear first, and last those not done; otherwise newest first */
     const char *after;       /* an earlier page's cursor */

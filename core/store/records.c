@@ -1,0 +1,97 @@
+#include "core/store/records.h"
+
+#include <openssl/rand.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/base/text.h"
+
+static const char *const STATE_NAMES[JOB_STATES] = {"queued", "running", "done", "failed", "cancelled"};
+
+static const size_t JOB_STRINGS[] = {
+    offsetof(Job, name),         offsetof(Job, external_id),  offsetof(Job, webhook),
+    offsetof(Job, options_json), offsetof(Job, summary_json), offsetof(Job, warnings_json),
+    offsetof(Job, files_json),   offsetof(Job, error_code),   offsetof(Job, error_message),
+};
+
+Id id_new(void)
+{
+    uint8_t bytes[ID_LETTERS / 2];
+    if (RAND_bytes(bytes, sizeof bytes) != 1)
+        abort(); /* ids and tokens that can be guessed are worse than a crash */
+    Id id;
+    for (size_t i = 0; i < sizeof bytes; i++)
+        snprintf(id.text + 2 * i, 3, "%02x", bytes[i]);
+    return id;
+}
+
+bool id_is_valid(const char *text)
+{
+    return strspn(text, "0123456789abcdef") == ID_LETTERS && text[ID_LETTERS] == '\0';
+}
+
+const char *job_state_name(JobState state)
+{
+    return STATE_NAMES[state];
+}
+
+bool job_state_parse(const char *name, JobState *state)
+{
+    for (JobState each = JOB_QUEUED; each < JOB_STATES; each++)
+        if (text_same_word(name, STATE_NAMES[each])) {
+            *state = each;
+            return true;
+        }
+    return false;
+}
+
+static char **job_string(Job *job, size_t index)
+{
+    return (char **)((char *)job + JOB_STRINGS[index]);
+}
+
+Job *job_copy(const Job *job)
+{
+    Job *copy = memory_new(1, sizeof *copy);
+    *copy = *job;
+    for (size_t i = 0; i < COUNT_OF(JOB_STRINGS); i++) {
+        char **string = job_string(copy, i);
+        *string = *string ? memory_copy_text(*string) : NULL;
+    }
+    return copy;
+}
+
+void job_clear(Job *job)
+{
+    for (size_t i = 0; i < COUNT_OF(JOB_STRINGS); i++)
+        free(*job_string(job, i));
+    *job = (Job){0};
+}
+
+void job_free(Job *job)
+{
+    if (job)
+        job_clear(job);
+    free(job);
+}
+
+void upload_free(Upload *upload)
+{
+    if (!upload)
+        return;
+    free(upload->metadata);
+    free(upload->name);
+    free(upload);
+}
+
+void delivery_free(Delivery *delivery)
+{
+    if (!delivery)
+        return;
+    free(delivery->url);
+    free(delivery->body);
+    free(delivery);
+}

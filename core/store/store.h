@@ -1,0 +1,119 @@
+/* The database: every question that is put to it, and every change that is made to it.
+ *
+ * A Store is one connection, for one thread at a time. All calls block. In the daemon the loop only reads, and
+ * writer.h makes the changes. A row that is not there is ERROR_NOT_FOUND. */
+#pragma once
+
+#include "core/store/records.h"
+
+#define STORE_FILE_NAME "shellac.db"
+
+typedef struct Store Store;
+
+/* Makes the database if there is none, and migrates an older one. A newer one is refused untouched. */
+Store *store_open(const char *state_folder, Error *error);
+void store_close(Store *store);
+
+typedef struct {
+    Id identity; /* tells this database from any other */
+    char link_secret[2 * ID_LETTERS + 1];
+    double clock_seconds; /* for how long a daemon has run on it, in all */
+} StoreFacts;
+
+bool store_read_facts(Store *store, StoreFacts *facts, Error *error);
+
+/* Jobs. */
+
+/* What makes a repeated submission known. */
+typedef struct {
+    char *key; /* or NULL */
+    Digest request;
+} Idempotency;
+
+/* Sets the job's number. */
+bool store_add_job(Store *store, Job *job, const Idempotency *idempotency, Error *error);
+
+Job *store_get_job(Store *store, const char *id, Error *error);
+bool store_has_job(Store *store, const char *id, Error *error);
+
+/* The job that a key made, and the digest of its request (only `hex`). */
+bool store_find_key(Store *store, int64_t owner, const char *key, Id *job, Digest *request, Error *error);
+
+/* `owner` is a user's number, or negative for all. */
+bool store_list_jobs(Store *store, int64_t owner, const JobQuery *query, JobVisitor *visit, void *context, Cursor *next,
+                     Error *error);
+
+/* Oldest first: those that have not ended, and those that have but are still in flight, whose folders are untidy. */
+bool store_each_open_job(Store *store, JobVisitor *visit, void *context, Error *error);
+
+/* What changes while a job runs. */
+typedef struct {
+    JobState state; /* queued or running */
+    int64_t started_ms, frames, segments, crashes;
+    double progress, cost_seconds;
+    bool is_in_flight;
+} JobCourse;
+
+/* Changes nothing once the job has ended. */
+bool store_save_course(Store *store, int64_t number, const JobCourse *course, Error *error);
+
+/* After a start: counts a crash against each job that was in flight, and makes running jobs queued. */
+bool store_count_crash(Store *store, Error *error);
+
+bool store_end_job(Store *store, const Job *job, double clock_seconds, Error *error);
+
+/* Records that an ended job's folder is tidy, and its size. */
+bool store_tidy_job(Store *store, int64_t number, int64_t stored_bytes, Error *error);
+
+/* A number of jobs or uploads, and the disk that they take. */
+typedef struct {
+    int64_t owner, state, count, bytes;
+    int64_t missing_bytes; /* of uploads: promised, and not yet here */
+} Holding;
+
+bool store_delete_job(Store *store, const char *id, Holding *freed, Error *error);
+
+/* One call for each owner and state. */
+typedef void HoldingVisitor(void *context, const Holding *holding);
+bool store_each_job_holding(Store *store, HoldingVisitor *visit, void *context, Error *error);
+
+enum { STORE_BATCH = 64 };
+typedef struct {
+    Id ids[STORE_BATCH];
+    int count;
+} IdBatch;
+
+bool store_jobs_ended_before(Store *store, double clock_seconds, IdBatch *batch, Error *error);
+
+/* Uploads. */
+
+bool store_add_upload(Store *store, const Upload *upload, Error *error);
+Upload *store_get_upload(Store *store, const char *id, Error *error);
+bool store_has_upload(Store *store, const char *id, Error *error);
+
+/* Saves its offset and when it was touched. */
+bool store_advance_upload(Store *store, const Upload *upload, Error *error);
+
+bool store_delete_upload(Store *store, const char *id, Holding *freed, Error *error);
+bool store_each_upload_holding(Store *store, HoldingVisitor *visit, void *context, Error *error);
+bool store_uploads_touched_before(Store *store, double clock_seconds, IdBatch *batch, Error *error);
+
+/* Deliveries. A new one is due at once. */
+
+bool store_add_delivery(Store *store, const Delivery *delivery, Error *error);
+Delivery *store_get_delivery(Store *store, const char *id, Error *error);
+bool store_postpone_delivery(Store *store, const char *id, double due_seconds, Error *error);
+bool store_delete_delivery(Store *store, const char *id, Error *error);
+bool store_deliveries_due(Store *store, double clock_seconds, IdBatch *batch, Error *error);
+bool store_count_deliveries(Store *store, int64_t *count, Error *error);
+
+/* Users. A token is found by its key, which is no secret, and proved by its hash (only `hex`). */
+
+/* ERROR_CONFLICT if the name is in use and not revoked. */
+bool store_add_user(Store *store, const User *user, const Id *token_key, const Digest *token_hash, Error *error);
+
+bool store_find_token(Store *store, const Id *token_key, User *user, Digest *token_hash, Error *error);
+bool store_get_user(Store *store, int64_t number, User *user, Error *error);
+bool store_revoke_user(Store *store, const char *name, Error *error);
+bool store_any_user(Store *store, bool *any, Error *error);
+bool store_each_user(Store *store, void (*visit)(void *context, const User *user), void *context, Error *error);

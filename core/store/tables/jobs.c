@@ -1,0 +1,141 @@
+/* The table of jobs. In its SQL a state is its number: 0 is queued, 1 is running, and from 2 on a job has ended. */
+#include <stdlib.h>
+
+#include "core/base/text.h"
+#include "core/store/tables/job_rows.h"
+
+/* Two lists in one order: what a job has from the start, and what it has at its end. */
+#define FIRST_COLUMNS                                                                                                  \
+    "id, owner, name, external_id, webhook, rate_hz, channels, bytes, sha256, created_ms, working_bytes, is_preview"
+#define FIRST_CELLS(job)                                                                                               \
+    LETTERS((job)->id.text), CELL((job)->owner), CELL((job)->name), CELL((job)->external_id), CELL((job)->webhook),    \
+        CELL((job)->rate_hz), CELL((job)->channels), CELL((job)->bytes), LETTERS((job)->sha256),                       \
+        CELL((job)->created_ms), CELL((job)->working_bytes), CELL((job)->is_preview)
+#define LAST_COLUMNS                                                                                                   \
+    "state, frames, started_ms, finished_ms, segments, progress, cost_seconds, review_score, stored_bytes, crashes, "  \
+    "is_in_flight, error_code, error_message, options, summary, warnings, files"
+#define LAST_CELLS(job)                                                                                                \
+    CELL((job)->state), CELL((job)->frames), CELL((job)->started_ms), CELL((job)->finished_ms), CELL((job)->segments), \
+        CELL((job)->progress), CELL((job)->cost_seconds), CELL((job)->review_score), CELL((job)->stored_bytes),        \
+        CELL((job)->crashes), CELL((job)->is_in_flight), CELL((job)->error_code), CELL((job)->error_message),          \
+        CELL((job)->options_json), CELL((job)->summary_json), CELL((job)->warnings_json), CELL((job)->files_json)
+#define FIRST_MARKS "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?"
+#define LAST_MARKS "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?"
+
+typedef struct {
+    Job job;
+    JobVisitor *visit;
+    void *context;
+} JobRows;
+
+static void take_job(void *context)
+{
+    JobRows *rows = context;
+    rows->visit(rows->context, &rows->job);
+    job_clear(&rows->job);
+}
+
+bool job_rows_select(Store *store, const char *rest, const Cell *values, JobVisitor *visit, void *context, Error *error)
+{
+    JobRows rows = {.visit = visit, .context = context};
+    Job *job = &rows.job;
+    char *sql = text_format("SELECT number, (SELECT name FROM users WHERE users.number = owner), " FIRST_COLUMNS
+                            ", " LAST_COLUMNS " %s",
+                            rest);
+    const bool is_good =
+        sql_each(store, sql, values, CELLS(CELL(job->number), LETTERS(job->owner_name), FIRST_CELLS(job), LAST_CELLS(job)),
+                 take_job, &rows, error);
+    free(sql);
+    return is_good;
+}
+
+bool store_add_job(Store *store, Job *job, const Idempotency *idempotency, Error *error)
+{
+    const char *request = idempotency->key ? idempotency->request.hex : NULL;
+    return sql_one(store,
+                   "INSERT INTO jobs (" FIRST_COLUMNS ", " LAST_COLUMNS ", idempotency_key, request_sha256)"
+                   " VALUES (" FIRST_MARKS ", " LAST_MARKS ", ?, ?) RETURNING number",
+                   CELLS(FIRST_CELLS(job), LAST_CELLS(job), CELL(idempotency->key), CELL(request)),
+                   CELLS(CELL(job->number)), error);
+}
+
+static void keep_copy(void *kept, const Job *job)
+{
+    *(Job **)kept = job_copy(job);
+}
+
+Job *store_get_job(Store *store, const char *id, Error *error)
+{
+    Job *job = NULL;
+    if (job_rows_select(store, "FROM jobs WHERE id = ?", CELLS(CELL(id)), keep_copy, &job, error) && !job)
+        error_set(error, ERROR_NOT_FOUND, "not_found", "there is no such job");
+    return job;
+}
+
+bool store_has_job(Store *store, const char *id, Error *error)
+{
+    return sql_one(store, "SELECT 1 FROM jobs WHERE id = ?", CELLS(CELL(id)), NULL, error);
+}
+
+bool store_find_key(Store *store, int64_t owner, const char *key, Id *job, Digest *request, Error *error)
+{
+    return sql_one(store, "SELECT id, request_sha256 FROM jobs WHERE owner = ? AND idempotency_key = ?",
+                   CELLS(CELL(owner), CELL(key)), CELLS(LETTERS(job->text), LETTERS(request->hex)), error);
+}
+
+bool store_each_open_job(Store *store, JobVisitor *visit, void *context, Error *error)
+{
+    return job_rows_select(store, "FROM jobs INDEXED BY jobs_open WHERE state < 2 OR is_in_flight ORDER BY number",
+                           NULL, visit, context, error);
+}
+
+/* Two statements, because an index is rewritten whenever one of its columns is set, changed or not. */
+bool store_save_course(Store *store, int64_t number, const JobCourse *course, Error *error)
+{
+    return sql_run(store,
+                   "UPDATE jobs SET state = ?1, is_in_flight = ?2"
+                   " WHERE number = ?3 AND state < 2 AND (state, is_in_flight) != (?1, ?2)",
+                   CELLS(CELL(course->state), CELL(course->is_in_flight), CELL(number)), error) &&
+           sql_run(store,
+                   "UPDATE jobs SET started_ms = ?, frames = ?, segments = ?, crashes = ?, progress = ?,"
+                   " cost_seconds = ? WHERE number = ? AND state < 2",
+                   CELLS(CELL(course->started_ms), CELL(course->frames), CELL(course->segments), CELL(course->crashes),
+                         CELL(course->progress), CELL(course->cost_seconds), CELL(number)),
+                   error);
+}
+
+bool store_count_crash(Store *store, Error *error)
+{
+    return sql_run(store, "UPDATE jobs SET crashes = crashes + is_in_flight, is_in_flight = 0, state = 0 WHERE state = 1",
+                   NULL, error);
+}
+
+bool store_end_job(Store *store, const Job *job, double clock_seconds, Error *error)
+{
+    return sql_run(store, "UPDATE jobs SET (" LAST_COLUMNS ", ended_seconds) = (" LAST_MARKS ", ?) WHERE number = ?",
+                   CELLS(LAST_CELLS(job), CELL(clock_seconds), CELL(job->number)), error);
+}
+
+bool store_tidy_job(Store *store, int64_t number, int64_t stored_bytes, Error *error)
+{
+    return sql_one(store, "UPDATE jobs SET is_in_flight = 0, stored_bytes = ? WHERE number = ? RETURNING 1",
+                   CELLS(CELL(stored_bytes), CELL(number)), NULL, error);
+}
+
+bool store_delete_job(Store *store, const char *id, Holding *freed, Error *error)
+{
+    return sql_one(store, "DELETE FROM jobs WHERE id = ? RETURNING owner, state, 1, stored_bytes, 0", CELLS(CELL(id)),
+                   HOLDING_CELLS(freed), error);
+}
+
+bool store_each_job_holding(Store *store, HoldingVisitor *visit, void *context, Error *error)
+{
+    return sql_holdings(store, "SELECT owner, state, count(*), sum(stored_bytes), 0 FROM jobs GROUP BY owner, state",
+                        visit, context, error);
+}
+
+bool store_jobs_ended_before(Store *store, double clock_seconds, IdBatch *batch, Error *error)
+{
+    return sql_ids(store, "SELECT id FROM jobs WHERE ended_seconds < ? ORDER BY ended_seconds LIMIT ?", clock_seconds,
+                   batch, error);
+}
