@@ -1,0 +1,14 @@
+# The web page's lint, tests, screenshot and benchmark, and the Node tools that they and the API's tests use.
+
+NODE_MODULES := build/node_modules
+
+.PHONY: node-modules
+node-modules: $(NODE_MODULES)/.installed
+
+# Debian's Node is installed only where there is none.
+$(NODE_MODULES)/.installed: tests/web/package.json tests/web/package-lock.json
+	$(if $(shell command -v node >/dev/null && command -v npm),,$(call need,node))
+	@mkdir -p build
+	@cp $^ build/
+	cd build && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
+	@touch $@
