@@ -2,7 +2,8 @@
  *
  * Both are made on demand from the job's folder, on any thread, in time and memory that do not grow with the
  * recording. All times count from the original's start, also where only a part of it was restored. The same query on a
- * finished job always gives the same bytes. */
+ * finished job always gives the same bytes. One exception to the time: where no result covers it, a lossy original is
+ * decoded from its start. */
 #pragma once
 
 #include "core/base/error.h"
