@@ -74,9 +74,10 @@ void pipeline_remove_drafts(const char *folder);
 
 /* outcome.json, as a new reference:
  *   input     {rate, channels, frames}
- *   options   as resolved
+ *   segments  their number; cpu_types: the name of each kind of CPU that restored one
+ *   options   as resolved; given_options: only what was set, which is what repeats the restoration
  *   summary   alpha, alpha_low, alpha_high, noise_dbfs (each may be null), clicks (a count), untouched, description,
- *             stages: [{restorer, ran, found, removed_db, clicks}],
+ *             stages: [{restorer, ran, found, channels, removed_db (against the stage's input), clicks}],
  *             review: {score, reasons: [{code, time, channel, score, message}]}
  *   warnings  [{code, message}]
  *   files     {result, original, and residual, uncertainty, access where made}, each {bytes, media_type, extension}

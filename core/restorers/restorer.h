@@ -18,8 +18,11 @@
 #include "core/math/cpu.h"
 #include "core/restorers/log.h"
 
-enum { GROUP_CHANNELS = 2, RESTORER_MOST_OPTIONS = 24, FINDING_BYTES = 320 };
+enum { GROUP_CHANNELS = 2, MOST_RESTORERS = 16, RESTORER_MOST_OPTIONS = 24, FINDING_BYTES = 320 };
 static const double WORKING_RMS = 0.05;
+
+/* Deep enough that hiss stops drawing the ear, while what is left still hides the seams of the filtering. */
+#define DEFAULT_MAX_REDUCTION_DB 20
 
 /* ---- Options ---- */
 
@@ -123,6 +126,8 @@ typedef struct {
 
 /* ---- The table ---- */
 
+typedef struct ChainBuilder ChainBuilder;
+
 typedef struct {
     const char *name;
     const char *help; /* one line */
@@ -137,6 +142,9 @@ typedef struct {
     size_t findings_bytes;
     bool (*study)(const Survey *survey, void *findings, Verdict *verdict);
     bool (*restore)(const Segment *segment, Removal *removal);
+
+    /* In place of those two, for a restorer that only chooses among the others (chain/builder.h). */
+    void (*choose)(ChainBuilder *builder);
 } Restorer;
 
 int restorer_count(void);

@@ -1,0 +1,88 @@
+/* The `shellac` command: finds the subcommand, and turns how it ended into an exit status. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "client/arguments.h"
+#include "client/help.h"
+#include "client/interrupt.h"
+#include "client/restore/restore.h"
+#include "client/terminal/terminal.h"
+#include "core/base/memory.h"
+#include "core/base/version.h"
+
+typedef struct {
+    const char *name;
+    Command command;
+    int (*run)(const Arguments *arguments);
+    int (*main)(int argc, char **argv); /* in place of those two, for one that reads its own arguments */
+} Subcommand;
+
+static const Subcommand SUBCOMMANDS[] = {
+    {"restore", COMMAND_RESTORE, .run = restore_run},
+};
+
+static int run_subcommand(const Subcommand *subcommand, int argc, char **argv)
+{
+    if (subcommand->main)
+        return subcommand->main(argc, argv);
+    Arguments arguments;
+    Error error;
+    int status = EXIT_SUCCESS;
+    if (!arguments_parse(subcommand->command, argc, argv, &arguments, &error)) {
+        status = terminal_fail(NULL, &error);
+        fprintf(stderr, "Try `shellac %s --help`.\n", subcommand->name);
+    } else if (arguments.help) {
+        help_print_command(subcommand->command);
+    } else {
+        interrupt_catch();
+        status = subcommand->run(&arguments);
+    }
+    arguments_free(&arguments);
+    return status;
+}
+
+static int run_named(int argc, char **argv)
+{
+    const Subcommand *nearest = SUBCOMMANDS;
+    for (const Subcommand *each = SUBCOMMANDS; each < SUBCOMMANDS + COUNT_OF(SUBCOMMANDS); each++) {
+        if (strcmp(argv[0], each->name) == 0)
+            return run_subcommand(each, argc, argv);
+        if (text_distance(argv[0], each->name) < text_distance(argv[0], nearest->name))
+            nearest = each;
+    }
+    Error error;
+    error_set(&error, ERROR_USAGE, "usage", "unknown command \"%s\": did you mean `shellac %s`? See `shellac --help`",
+              argv[0], nearest->name);
+    return terminal_fail(NULL, &error);
+}
+
+static int run(int argc, char **argv)
+{
+    if (argc < 2) {
+        help_print_overview(stderr);
+        return EXIT_USAGE;
+    }
+    if (strcmp(argv[1], "help") == 0 && argc > 2)
+        return run_named(2, (char *[]){argv[2], "--help", NULL});
+    if (strcmp(argv[1], "help") == 0 || strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0)
+        help_print_overview(stdout);
+    else if (strcmp(argv[1], "--version") == 0 || strcmp(argv[1], "-V") == 0)
+        printf("shellac %s (build %s)\n", version_number(), version_build());
+    else
+        return run_named(argc - 1, argv + 1);
+    return EXIT_SUCCESS;
+}
+
+int main(int argc, char **argv)
+{
+    memory_tune();
+    const int status = run(argc, argv);
+    interrupt_pass_on();
+    if (fflush(stdout) == 0 || errno == EPIPE) /* a reader such as `head` may leave early */
+        return status;
+    Error error;
+    error_from_errno(&error, errno, "cannot write to standard output");
+    return terminal_fail(NULL, &error);
+}

@@ -1,0 +1,115 @@
+#include "core/pipeline/options/keys.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+#include "core/audio/replay_curve.h"
+#include "core/base/text.h"
+
+#define CHOICES(...)                                                                                                   \
+    .choices = (const char *const[])                                                                                   \
+    {                                                                                                                  \
+        __VA_ARGS__, NULL                                                                                              \
+    }
+#define ABSENT .defaults = ESTIMATED
+
+static const double LONGEST_SECONDS = 1e10; /* a slow series may last for years */
+
+static const struct {
+    KeyType type;
+    OptionSpec spec;
+} JOB_KEYS[] = {
+    {KEY_CHAIN, {"restorer", .help = "The method, or several with commas between, such as ekf,gabor-smcmc"}},
+    {KEY_CHOICE,
+     {"quality", CHOICES("fast", "standard", "best"), .defaults = ALWAYS(QUALITY_STANDARD),
+      .help = "Trades time for gain"}},
+    {KEY_INTEGER, {"seed", .most = 0x1p53 - 1, .help = "The same input, options and seed give the same samples"}},
+    {KEY_NUMBER,
+     {"max_reduction_db", .most = 120, .defaults = ALWAYS(DEFAULT_MAX_REDUCTION_DB), .unit = "dB",
+      .help = "The most by which steady noise is lowered; 0 leaves it alone"}},
+    {KEY_SPAN, {"noise", ABSENT, .help = "START-END: a stretch of noise alone. Otherwise the noise is found blind"}},
+    {KEY_SPANS, {"protect", ABSENT, .help = "START-END,...: stretches in which no click is mended"}},
+    {KEY_TIME, {"start", .most = LONGEST_SECONDS, .unit = "s", .help = "Restore only from this time"}},
+    {KEY_TIME,
+     {"duration", .least = 1e-6, .most = LONGEST_SECONDS, ABSENT, .unit = "s", .help = "Restore only this much"}},
+    {KEY_CHOICE,
+     {"channels", CHOICES("keep", "mono", "vertical"),
+      .help = "Merge the two groove walls of a mono disc, cut laterally (mono) or vertically"}},
+    {KEY_CHOICE,
+     {"format", CHOICES("wav", "flac", "aiff", "w64", "caf"), ABSENT,
+      .help = "The result's format, if not the input's"}},
+    {KEY_CHOICE, {"bits", CHOICES("16", "24", "float"), ABSENT, .help = "The result's depth, if not the input's"}},
+    {KEY_FLAG, {"uncertainty", .help = "Also write each sample's posterior standard deviation"}},
+    {KEY_TIME,
+     {"trace_step", .least = 1e-9, .most = LONGEST_SECONDS, .defaults = ALWAYS(0.1), .unit = "s",
+      .help = "The time that a trace row covers, down to one frame"}},
+    {KEY_CHOICE, {"access", CHOICES("mp3", "opus", "flac"), ABSENT, .help = "Also make a listening copy"}},
+    {KEY_CHOICE, {"access.eq", .choices = replay_curve_names, .help = "The listening copy's replay curve, by name"}},
+    {KEY_NUMBER,
+     {"access.turnover_hz", .most = 2000, ABSENT, .unit = "Hz", .help = "The replay curve's bass turnover; 0 is none"}},
+    {KEY_NUMBER,
+     {"access.rolloff_db", .least = -25, .most = 25, ABSENT, .unit = "dB",
+      .help = "The replay curve's treble cut at 10 kHz, with either sign; 0 is none"}},
+    {KEY_NUMBER,
+     {"access.lowpass_hz", .least = 1000, .most = 96000, ABSENT, .unit = "Hz",
+      .help = "Cut the listening copy's treble above this"}},
+    {KEY_INTEGER,
+     {"access.rate", .least = 8000, .most = 192000, ABSENT, .unit = "Hz",
+      .help = "The listening copy's sample rate, if not 44.1 or 48 kHz"}},
+    {KEY_NUMBER,
+     {"access.loudness_lufs", .least = -40, .most = -5, .defaults = ALWAYS(-18), .unit = "LUFS",
+      .help = "The listening copy's loudness, as far as its peaks allow"}},
+    {KEY_FLAG, {"access.trim", .help = "Cut the needle drop, lead-in and run-out from the listening copy"}},
+    {KEY_TEXT, {"name", .most = 1024, ABSENT, .help = "The file's name, if not the upload's"}},
+    {KEY_TEXT, {"external_id", .most = 1024, ABSENT, .help = "Your own identifier, by which the job can be found"}},
+    {KEY_TEXT, {"bext.description", .most = 256, ABSENT, .help = "The result's Broadcast WAV description"}},
+    {KEY_TEXT, {"bext.originator", .most = 32, ABSENT, .help = "The result's Broadcast WAV originator"}},
+    {KEY_TEXT,
+     {"bext.originator_reference", .most = 32, ABSENT, .help = "The result's Broadcast WAV originator reference"}},
+    {KEY_TEXT, {"webhook", .most = 2048, ABSENT, .help = "A URL that the daemon calls when the job ends"}},
+};
+
+int key_count(void)
+{
+    int count = COUNT_OF(JOB_KEYS);
+    for (int i = 0; i < restorer_count(); i++)
+        count += restorer_at(i)->option_count;
+    return count;
+}
+
+Key key_at(int index)
+{
+    if (index < (int)COUNT_OF(JOB_KEYS)) {
+        Key key = {.type = JOB_KEYS[index].type, .spec = &JOB_KEYS[index].spec, .restorer = -1, .option = -1};
+        snprintf(key.name, sizeof key.name, "%s", key.spec->key);
+        return key;
+    }
+    Key key = {.option = index - (int)COUNT_OF(JOB_KEYS)};
+    while (key.option >= restorer_at(key.restorer)->option_count)
+        key.option -= restorer_at(key.restorer++)->option_count;
+    key.spec = &restorer_at(key.restorer)->options[key.option];
+    key.type = (KeyType)key.spec->type;
+    snprintf(key.name, sizeof key.name, "%s.%s", restorer_at(key.restorer)->name, key.spec->key);
+    return key;
+}
+
+bool key_find(const char *name, Key *key, Error *error)
+{
+    for (int i = 0; i < key_count(); i++) {
+        *key = key_at(i);
+        if (text_same_word(name, key->name))
+            return true;
+    }
+    int least = INT_MAX;
+    for (int i = 0; i < key_count(); i++) {
+        const Key other = key_at(i);
+        /* "particles" is near "stable-pf.particles". */
+        const int whole = text_distance(name, other.name), bare = text_distance(name, other.spec->key) + 1;
+        if (whole < least || bare < least) {
+            least = whole < bare ? whole : bare;
+            *key = other;
+        }
+    }
+    return error_set(error, ERROR_USAGE, "unknown_option", "there is no option \"%.80s\"; the nearest is \"%s\"", name,
+                     key->name);
+}

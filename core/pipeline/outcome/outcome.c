@@ -1,0 +1,182 @@
+#include "core/pipeline/outcome/outcome.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/math/scalar.h"
+#include "core/pipeline/options/chain_options.h"
+#include "core/pipeline/tables/cursor.h"
+
+enum { MEDIAN_BINS = 1 << 14 };
+
+/* The trace's columns that the summary gives the median of. Histograms keep the memory flat. */
+static const struct {
+    const char *name;
+    TraceColumn column;
+    double least;
+    int decimals;
+} MEDIANS[] = {
+    {"alpha", TRACE_ALPHA, 0, 3},
+    {"alpha_low", TRACE_ALPHA_LOW, 0, 3},
+    {"alpha_high", TRACE_ALPHA_HIGH, 0, 3},
+    {"noise_dbfs", TRACE_NOISE_DB, -800, 1},
+};
+
+typedef struct {
+    double bins_per_unit;
+    int64_t count, bins[MEDIAN_BINS];
+} Histogram;
+
+json_t *outcome_number(double value, int decimals)
+{
+    const double scale = pow(10, decimals);
+    return isfinite(value) ? json_real(round(value * scale) / scale + 0.0) : json_null();
+}
+
+static void keep_if_worse(Concern kept[CONCERNS_OF_A_KIND], Concern concern)
+{
+    for (int i = 0; i < CONCERNS_OF_A_KIND; i++) {
+        if (concern.score > kept[i].score) {
+            const Concern milder = kept[i];
+            kept[i] = concern;
+            concern = milder;
+        }
+    }
+}
+
+void totals_add(Totals *totals, const RemovalHead *head)
+{
+    totals->cpu_mask |= 1u << head->cpu;
+    for (int group = 0; group < MOST_GROUPS; group++) {
+        for (int stage = 0; stage < CHAIN_MOST_STAGES; stage++) {
+            const StageTally *tally = &head->groups[group].tallies[stage];
+            totals->tallies[group][stage].input_energy += tally->input_energy;
+            totals->tallies[group][stage].removed_energy += tally->removed_energy;
+            totals->tallies[group][stage].repairs += tally->repairs;
+        }
+        for (int kind = 0; kind < CONCERN_KINDS; kind++)
+            for (int i = 0; i < CONCERNS_OF_A_KIND; i++)
+                keep_if_worse(totals->concerns[kind], head->groups[group].concerns[kind][i]);
+    }
+}
+
+static void count_row(Histogram *histograms, const TableRecord *row)
+{
+    for (size_t i = 0; i < COUNT_OF(MEDIANS); i++) {
+        const double bin = (row->trace[MEDIANS[i].column] - MEDIANS[i].least) * histograms[i].bins_per_unit;
+        if (!isnan(bin)) {
+            histograms[i].bins[lround(clamp(bin, 0, MEDIAN_BINS - 1))]++;
+            histograms[i].count++;
+        }
+    }
+}
+
+static double median_bin(const Histogram *histogram)
+{
+    int bin = 0;
+    for (int64_t below = histogram->bins[0]; 2 * below < histogram->count;)
+        below += histogram->bins[++bin];
+    return histogram->count ? (double)bin : NAN;
+}
+
+static bool add_medians(json_t *summary, const char *folder, Error *error)
+{
+    Histogram *histograms = memory_new(COUNT_OF(MEDIANS), sizeof *histograms);
+    for (size_t i = 0; i < COUNT_OF(MEDIANS); i++)
+        histograms[i].bins_per_unit = pow(10, MEDIANS[i].decimals);
+    TableCursor *cursor = cursor_open(folder, &(TableQuery){.kind = TABLE_TRACE});
+    CursorResult result = CURSOR_NOTHING_YET;
+    while (result != CURSOR_END && result != CURSOR_FAILED) {
+        TableRecord row;
+        result = cursor_next(cursor, &row, error);
+        if (result == CURSOR_RECORD)
+            count_row(histograms, &row);
+    }
+    cursor_close(cursor);
+    for (size_t i = 0; i < COUNT_OF(MEDIANS); i++) {
+        const double median = MEDIANS[i].least + median_bin(&histograms[i]) / histograms[i].bins_per_unit;
+        json_object_set_new(summary, MEDIANS[i].name, outcome_number(median, MEDIANS[i].decimals));
+    }
+    free(histograms);
+    return result == CURSOR_END;
+}
+
+static json_int_t count_repairs(const Totals *totals)
+{
+    json_int_t repairs = 0;
+    for (int group = 0; group < MOST_GROUPS; group++)
+        for (int stage = 0; stage < CHAIN_MOST_STAGES; stage++)
+            repairs += totals->tallies[group][stage].repairs;
+    return repairs;
+}
+
+static json_t *describe(const json_t *stages, const Totals *totals, bool is_untouched)
+{
+    if (is_untouched)
+        return json_string("Nothing was found to restore, so every sample is untouched.");
+    Text text = {0};
+    for (size_t i = 0; i < json_array_size(stages); i++) {
+        const json_t *stage = json_array_get(stages, i);
+        const char *name = json_string_value(json_object_get(stage, "restorer"));
+        if (json_is_number(json_object_get(stage, "removed_db")) && !(text.bytes && strstr(text.bytes, name)))
+            text_printf(&text, "%s%s", text.length ? ", then " : "Restored by ", name);
+    }
+    text_printf(&text, "%s", text.length ? "." : "No restorer found anything to remove.");
+    if (count_repairs(totals))
+        text_printf(&text, " %" JSON_INTEGER_FORMAT " %s mended.", count_repairs(totals),
+                    count_repairs(totals) == 1 ? "click was" : "clicks were");
+    json_t *description = json_string(text.bytes);
+    text_free(&text);
+    return description;
+}
+
+static json_t *make_summary(const Folder *folder, const Totals *totals, Error *error)
+{
+    const bool is_untouched =
+        !totals->is_touched && !folder->plan.measures.gap_samples && folder->plan.layout.walls == WALLS_KEPT;
+    json_t *summary = json_object(), *stages = outcome_stages(folder, totals);
+    const bool has_medians = add_medians(summary, folder->path, error);
+    json_object_set_new(summary, "clicks", json_integer(count_repairs(totals)));
+    json_object_set_new(summary, "untouched", json_boolean(is_untouched));
+    json_object_set_new(summary, "description", describe(stages, totals, is_untouched));
+    json_object_set_new(summary, "stages", stages);
+    json_object_set_new(summary, "review", outcome_review(folder, totals));
+    if (has_medians)
+        return summary;
+    json_decref(summary);
+    return NULL;
+}
+
+/* With the options of the stages that `auto` chose. */
+static json_t *resolve_options(const Folder *folder)
+{
+    json_t *resolved = options_resolved(folder->request.options);
+    const Chain *chain = folder->chains[0];
+    for (int i = 0; i < chain->count; i++) {
+        const int restorer = restorer_index(chain->stages[i].name);
+        if (restorer >= 0 && chain->stages[i].verdict.is_needed)
+            options_resolve_stage(resolved, restorer, &chain->stages[i].settings);
+    }
+    return resolved;
+}
+
+static json_t *name_cpus(const Totals *totals)
+{
+    json_t *names = json_array();
+    for (CpuLevel level = CPU_PLAIN; level <= CPU_AVX2; level++)
+        if (totals->cpu_mask >> level & 1)
+            json_array_append_new(names, json_string(cpu_name(level)));
+    return names;
+}
+
+json_t *outcome_make(const Folder *folder, const Totals *totals, json_t *warnings, Error *error)
+{
+    const Layout *layout = &folder->plan.layout;
+    json_t *summary = make_summary(folder, totals, error);
+    if (!summary)
+        return NULL;
+    return json_pack("{s{si si sI} si so so so so sO}", "input", "rate", layout->rate_hz, "channels", layout->channels,
+                     "frames", (json_int_t)layout->frames, "segments", layout->segments, "cpu_types", name_cpus(totals),
+                     "given_options", options_given(folder->request.options), "options", resolve_options(folder),
+                     "summary", summary, "warnings", warnings);
+}

@@ -1,0 +1,27 @@
+/* What a finished restoration says of itself: the JSON that pipeline.h describes. */
+#pragma once
+
+#include "core/pipeline/steps/removal.h"
+
+/* The segments' heads, summed. Start from {0}. */
+typedef struct {
+    StageTally tallies[MOST_GROUPS][CHAIN_MOST_STAGES];
+    Concern concerns[CONCERN_KINDS][CONCERNS_OF_A_KIND]; /* the worst */
+    unsigned cpu_mask;                                   /* a bit for each CpuLevel that restored a segment */
+    bool is_touched;
+} Totals;
+
+void totals_add(Totals *totals, const RemovalHead *head);
+
+/* The warnings that follow from the plan, as an array to add to. */
+json_t *outcome_warnings(const Folder *folder);
+
+/* All but "files". It takes a reference of its own to `warnings`. */
+json_t *outcome_make(const Folder *folder, const Totals *totals, json_t *warnings, Error *error);
+
+/* The parts of the summary. */
+json_t *outcome_stages(const Folder *folder, const Totals *totals);
+json_t *outcome_review(const Folder *folder, const Totals *totals);
+
+/* Rounded to so many decimals, or null if it is not finite. */
+json_t *outcome_number(double value, int decimals);

@@ -1,0 +1,88 @@
+/* summary.review: how badly the result needs an ear, and where. The segments' concerns are joined here by those that
+ * only the whole recording shows. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/math/scalar.h"
+#include "core/pipeline/outcome/outcome.h"
+
+static const double LEAST_LISTED_SCORE = 0.1;
+static const double LESSER_REASON_WEIGHT = 0.25;
+static const double DEAD_CHANNEL_DB = -40, DEAD_CHANNEL_SCORE = 0.7; /* against the loudest channel */
+static const double CLIPPING_HALF_SHARE = 1e-3, LEAST_CLIPPING_SCORE = 0.2, MOST_CLIPPING_SCORE = 0.8;
+/* A slow wave in 16 bits repeats its peak value by rounding alone, unless that peak is high. */
+static const double CLIPPING_LEAST_PEAK = 0.25;
+
+static const struct {
+    const char *code, *message;
+} REASONS[CONCERN_KINDS] = {
+    [CONCERN_MUSIC_IN_RESIDUAL] = {"music_in_residual",
+                                   "What was removed here follows the music. Listen to the residual."},
+    [CONCERN_DOUBTFUL_REPAIR] = {"doubtful_repair", "A loud repair here may have been a sound of the music."},
+    [CONCERN_LONG_REPAIR] = {"long_repair", "A long stretch was rebuilt here from the music around it."},
+    [CONCERN_CLIPPING] = {"clipping", "The original is clipped, first here. shellac does not undo clipping."},
+    [CONCERN_DEAD_CHANNEL] = {"dead_channel", "This channel is silent or nearly so. Check the transfer."},
+    [CONCERN_WALLS_DISAGREE] = {"walls_disagree", "The groove walls hold different sound: the disc may be stereo, or "
+                                                  "cut the other way (try mono for vertical, or the reverse)."},
+    [CONCERN_DAMAGE_LEFT] = {"damage_left", "Damage seems to be left in the result here."},
+};
+
+static Concern find_clipping(const Plan *plan)
+{
+    Concern worst = {.kind = CONCERN_CLIPPING};
+    for (int c = 0; c < plan->layout.channels; c++) {
+        const ChannelMeasures *channel = &plan->measures.channels[c];
+        const double share = (double)channel->clipped_samples / (double)plan->layout.frames;
+        const double score =
+            LEAST_CLIPPING_SCORE + (MOST_CLIPPING_SCORE - LEAST_CLIPPING_SCORE) * share / (share + CLIPPING_HALF_SHARE);
+        if (channel->clipped_samples && channel->peak >= CLIPPING_LEAST_PEAK && score > worst.score)
+            worst = (Concern){CONCERN_CLIPPING, c, channel->first_clipped_frame, (float)score};
+    }
+    return worst;
+}
+
+static Concern find_dead_channel(const Plan *plan)
+{
+    const ChannelMeasures *channels = plan->measures.channels;
+    int quietest = 0, loudest = 0;
+    for (int c = 1; c < plan->layout.channels; c++) {
+        quietest = channels[c].rms < channels[quietest].rms ? c : quietest;
+        loudest = channels[c].rms > channels[loudest].rms ? c : loudest;
+    }
+    const bool is_dead = channels[quietest].rms <= channels[loudest].rms * amplitude_from_db(DEAD_CHANNEL_DB);
+    return (Concern){CONCERN_DEAD_CHANNEL, quietest, plan->layout.excerpt.from, is_dead ? DEAD_CHANNEL_SCORE : 0};
+}
+
+static int compare_worst_first(const void *left, const void *right)
+{
+    const Concern *a = left, *b = right;
+    return a->score != b->score ? (a->score < b->score ? 1 : -1) : (a->frame > b->frame) - (a->frame < b->frame);
+}
+
+/* The worst reason sets the score. The worst of each other kind takes it a little further towards 1. */
+static double combine(const Concern *sorted, size_t count)
+{
+    bool is_counted[CONCERN_KINDS] = {false};
+    double harmless = 1;
+    for (size_t i = 0; i < count; i++) {
+        if (!is_counted[sorted[i].kind])
+            harmless *= 1 - (i == 0 ? 1 : LESSER_REASON_WEIGHT) * sorted[i].score;
+        is_counted[sorted[i].kind] = true;
+    }
+    return 1 - harmless;
+}
+
+json_t *outcome_review(const Folder *folder, const Totals *totals)
+{
+    Concern all[CONCERN_KINDS * CONCERNS_OF_A_KIND + 2] = {find_clipping(&folder->plan),
+                                                           find_dead_channel(&folder->plan)};
+    memcpy(all + 2, totals->concerns, sizeof totals->concerns);
+    qsort(all, COUNT_OF(all), sizeof *all, compare_worst_first);
+    json_t *reasons = json_array();
+    for (size_t i = 0; i < COUNT_OF(all) && all[i].score >= LEAST_LISTED_SCORE; i++)
+        json_array_append_new(reasons, json_pack("{ss so si so ss}", "code", REASONS[all[i].kind].code, "time",
+                                                 outcome_number((double)all[i].frame / folder->plan.layout.rate_hz, 3),
+                                                 "channel", all[i].channel, "score", outcome_number(all[i].score, 3),
+                                                 "message", REASONS[all[i].kind].message));
+    return json_pack("{so so}", "score", outcome_number(combine(all, COUNT_OF(all)), 3), "reasons", reasons);
+}

@@ -1,0 +1,51 @@
+/* The warnings that follow from the survey and the options. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "core/pipeline/options/chain_options.h"
+#include "core/pipeline/outcome/outcome.h"
+
+static void warn(json_t *warnings, const char *code, json_t *message)
+{
+    json_array_append_new(warnings, json_pack("{ss so}", "code", code, "message", message));
+}
+
+static bool has_run(const Folder *folder, const Restorer *restorer)
+{
+    for (int group = 0; group < layout_groups(&folder->plan.layout); group++) {
+        const Chain *chain = folder->chains[group];
+        for (int i = 0; i < chain->count; i++)
+            if (chain->stages[i].verdict.is_needed && stage_restorer(&chain->stages[i]) == restorer)
+                return true;
+    }
+    return false;
+}
+
+static void warn_of_unused_options(json_t *warnings, const Folder *folder)
+{
+    const ChainRequest request = options_chain_request(folder->request.options);
+    for (int i = 0; i < restorer_count(); i++) {
+        const Restorer *restorer = restorer_at(i);
+        for (int option = 0; option < restorer->option_count; option++)
+            if (request.settings[i].is_given[option] && !has_run(folder, restorer))
+                warn(warnings, "option_unused",
+                     json_sprintf("%s.%s had no effect, since %s did not run", restorer->name,
+                                  restorer->options[option].key, restorer->name));
+    }
+}
+
+json_t *outcome_warnings(const Folder *folder)
+{
+    const Measures *measures = &folder->plan.measures;
+    json_t *warnings = json_array();
+    if (measures->missing_frames > 0)
+        warn(warnings, "truncated",
+             json_sprintf("the file is cut off: %.3f s (%" PRId64 " frames) that its header promises are missing, and "
+                          "it was restored as far as it goes",
+                          (double)measures->missing_frames / folder->plan.layout.rate_hz, measures->missing_frames));
+    if (measures->gap_samples > 0)
+        warn(warnings, "non_finite_samples",
+             json_sprintf("%" PRId64 " samples were NaN or infinite, and were mended as gaps", measures->gap_samples));
+    warn_of_unused_options(warnings, folder);
+    return warnings;
+}

@@ -1,0 +1,215 @@
+/* The last step: crossfade the segments' removals, subtract them from the original in double precision, and stream the
+ * result out. Where nothing was removed, nothing is computed, so those samples stay bit-exact. */
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/math/scalar.h"
+#include "core/pipeline/outcome/outcome.h"
+#include "core/pipeline/output/output.h"
+#include "core/pipeline/survey/feed.h"
+
+enum { PIECE_FRAMES = FEED_PIECE_FRAMES };
+
+typedef struct {
+    int fd;
+    Span stored;
+} OpenSegment;
+
+typedef struct {
+    const Folder *folder;
+    int channels, planes;
+    Feed *feed;
+    Output *output;
+    Totals totals;
+    OpenSegment previous, current;
+    float *planar, *fading; /* [plane][frame], and one plane of the previous segment */
+    double *original, *restored;
+    float *deviation;
+} Assembly;
+
+static bool advance(Assembly *assembly, int index, Error *error)
+{
+    if (assembly->previous.fd >= 0)
+        close(assembly->previous.fd);
+    assembly->previous = assembly->current;
+    assembly->current.stored = layout_segment_with_joins(&assembly->folder->plan.layout, index);
+    assembly->current.fd = open(folder_removal_path(assembly->folder->path, index).text, O_RDONLY | O_CLOEXEC);
+    RemovalHead head;
+    if (assembly->current.fd < 0 || !file_read_at(assembly->current.fd, &head, sizeof head, 0))
+        return error_from_errno(error, errno, "cannot read segment %d", index);
+    totals_add(&assembly->totals, &head);
+    return true;
+}
+
+static bool read_plane(const OpenSegment *segment, int plane, Span span, float *values, Error *error)
+{
+    return file_read_at(segment->fd, values, (size_t)(span.to - span.from) * sizeof(float),
+                        removal_offset(segment->stored, plane, span.from)) ||
+           error_from_errno(error, errno, "cannot read a segment");
+}
+
+/* The two segments estimate the same thing, so their gains, not their powers, sum to one. */
+static bool read_removal(Assembly *assembly, int plane, Span piece, Error *error)
+{
+    float *values = assembly->planar + (int64_t)plane * PIECE_FRAMES;
+    const Span join = {assembly->current.stored.from, assembly->previous.stored.to};
+    const Span shared = {piece.from, min_int(piece.to, join.to)};
+    if (!read_plane(&assembly->current, plane, piece, values, error))
+        return false;
+    if (shared.from >= shared.to)
+        return true;
+    if (!read_plane(&assembly->previous, plane, shared, assembly->fading, error))
+        return false;
+    for (int64_t t = 0; t < shared.to - shared.from; t++) {
+        const double position = ((double)(shared.from + t - join.from) + 0.5) / (double)(join.to - join.from);
+        values[t] += (float)square(cos(M_PI_2 * position)) * (assembly->fading[t] - values[t]);
+    }
+    return true;
+}
+
+/* The original, as the residual counts from it, and in `restored` as the removal does: they differ at wild samples. */
+static void lay_original(Assembly *assembly, const double *samples, int64_t frames)
+{
+    const Plan *plan = &assembly->folder->plan;
+    if (plan->layout.walls == WALLS_KEPT) {
+        for (int64_t i = 0; i < frames * assembly->channels; i++) {
+            assembly->original[i] = fabs(samples[i]) < INFINITY ? samples[i] : 0;
+            assembly->restored[i] = measure_is_gap(&plan->measures, samples[i]) ? 0 : samples[i];
+        }
+        return;
+    }
+    const double weights[] = {0.5, plan->layout.walls == WALLS_VERTICAL ? -0.5 : 0.5};
+    for (int64_t t = 0; t < frames; t++) {
+        assembly->original[t] = assembly->restored[t] = 0;
+        for (int wall = 0; wall < 2; wall++) {
+            const double x = samples[2 * t + wall];
+            assembly->original[t] += isfinite(x) ? weights[wall] * x : 0;
+            assembly->restored[t] += measure_is_gap(&plan->measures, x) ? 0 : weights[wall] * x;
+        }
+    }
+}
+
+static void subtract(Assembly *assembly, int channel, int64_t frames)
+{
+    const double unit = 1 / assembly->folder->plan.measures.gain;
+    const float *removed = assembly->planar + (int64_t)channel * PIECE_FRAMES;
+    const float *variance = removed + (int64_t)assembly->channels * PIECE_FRAMES;
+    int is_touched = 0;
+    for (int64_t t = 0; t < frames; t++) {
+        assembly->restored[t * assembly->channels + channel] -= (removed[t] + 0.0f) * unit; /* never minus zero */
+        is_touched |= removed[t] != 0;
+    }
+    assembly->totals.is_touched |= is_touched;
+    for (int64_t t = 0; assembly->deviation && t < frames; t++)
+        assembly->deviation[t * assembly->channels + channel] = (float)(sqrtf(max_float(variance[t], 0)) * unit);
+}
+
+static bool write_piece(Assembly *assembly, Span piece, Error *error)
+{
+    const int64_t frames = piece.to - piece.from;
+    const double *samples = feed_read(assembly->feed, piece.from, frames, error);
+    if (!samples)
+        return false;
+    for (int plane = 0; plane < assembly->planes; plane++)
+        if (!read_removal(assembly, plane, piece, error))
+            return false;
+    lay_original(assembly, samples, frames);
+    for (int channel = 0; channel < assembly->channels; channel++)
+        subtract(assembly, channel, frames);
+    return output_write(assembly->output,
+                        &(OutputBlock){frames, assembly->original, assembly->restored, assembly->deviation}, error);
+}
+
+/* Each segment writes from the start of its first join to the start of its second. */
+static bool write_segments(Assembly *assembly, const Watch *watch, Error *error)
+{
+    const Layout *layout = &assembly->folder->plan.layout;
+    const double frames = (double)(layout->excerpt.to - layout->excerpt.from);
+    for (int index = 0; index < layout->segments; index++) {
+        if (!advance(assembly, index, error))
+            return false;
+        const int64_t end =
+            index + 1 < layout->segments ? layout_segment_with_joins(layout, index + 1).from : layout->excerpt.to;
+        for (int64_t from = assembly->current.stored.from; from < end; from += PIECE_FRAMES) {
+            if (!watch_report(watch, (double)(from - layout->excerpt.from) / frames))
+                return error_cancelled(error);
+            if (!write_piece(assembly, (Span){from, min_int(from + PIECE_FRAMES, end)}, error))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool write_all(Assembly *assembly, json_t *warnings, const Watch *watch, Error *error)
+{
+    const Folder *folder = assembly->folder;
+    const double streaming_share = options_text(folder->request.options, "access") ? 0.3 : 0.7;
+    const Watch streaming = watch_part(watch, 0, streaming_share), finishing = watch_part(watch, streaming_share, 1);
+    if (!write_segments(assembly, &streaming, error))
+        return false;
+    json_t *outcome = outcome_make(folder, &assembly->totals, warnings, error);
+    const bool written = outcome && output_finish(assembly->output, outcome, &finishing, error) &&
+                         folder_save_json(folder->path, "outcome.json", outcome, folder->request.durable, error);
+    json_decref(outcome);
+    return written;
+}
+
+static void allocate(Assembly *assembly, Arena *arena)
+{
+    const size_t samples = (size_t)assembly->channels * PIECE_FRAMES;
+    assembly->planar = ARENA_NEW(arena, float, (size_t)assembly->planes *PIECE_FRAMES);
+    assembly->fading = ARENA_NEW(arena, float, PIECE_FRAMES);
+    assembly->original = ARENA_NEW(arena, double, samples);
+    assembly->restored = ARENA_NEW(arena, double, samples);
+    assembly->deviation = assembly->planes > assembly->channels ? ARENA_NEW(arena, float, samples) : NULL;
+}
+
+static bool assemble(const Folder *folder, const Watch *watch, Error *error)
+{
+    const Plan *plan = &folder->plan;
+    const OutputJob job = {.folder = folder->path,
+                           .request = &folder->request,
+                           .rate_hz = plan->layout.rate_hz,
+                           .channels = layout_output_channels(&plan->layout),
+                           .first_frame = plan->layout.excerpt.from,
+                           .frames = plan->layout.excerpt.to - plan->layout.excerpt.from,
+                           .music_from = plan->music.from,
+                           .music_to = plan->music.to,
+                           .warnings = outcome_warnings(folder)};
+    Assembly assembly = {.folder = folder,
+                         .channels = job.channels,
+                         .planes = removal_planes(folder),
+                         .previous.fd = -1,
+                         .current.fd = -1};
+    Arena arena = {0};
+    allocate(&assembly, &arena);
+    assembly.feed = feed_open(folder->path, &plan->layout, &plan->measures, error);
+    assembly.output = assembly.feed ? output_open(&job, error) : NULL;
+    const bool written = assembly.output && write_all(&assembly, job.warnings, watch, error);
+    if (assembly.output)
+        output_close(assembly.output);
+    feed_close(assembly.feed);
+    if (assembly.previous.fd >= 0)
+        close(assembly.previous.fd);
+    if (assembly.current.fd >= 0)
+        close(assembly.current.fd);
+    arena_free(&arena);
+    json_decref(job.warnings);
+    return written;
+}
+
+bool pipeline_assemble(const char *folder, const Watch *watch, Error *error)
+{
+    if (!pipeline_is_done(folder)) {
+        Folder opened;
+        const bool written =
+            folder_open(&opened, folder, error) && folder_load_plan(&opened, error) && assemble(&opened, watch, error);
+        folder_close(&opened);
+        if (!written && !pipeline_is_done(folder)) /* a twin of this step may have finished first */
+            return false;
+    }
+    folder_remove(path_of("%s/work", folder).text);
+    return true;
+}

@@ -1,0 +1,175 @@
+#include "core/pipeline/steps/folder.h"
+
+#include <dirent.h>
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/base/version.h"
+
+/* Enough to give back any number that was typed, without the noise of a 17th digit. */
+enum { JSON_DIGITS = 15 };
+
+bool folder_save_json(const char *folder, const char *name, const json_t *value, bool durable, Error *error)
+{
+    char *text = json_dumps(value, JSON_REAL_PRECISION(JSON_DIGITS));
+    const bool saved = text ? file_save(path_of("%s/%s", folder, name).text, text, strlen(text), durable, error)
+                            : error_set(error, ERROR_SYSTEM, "internal_error", "cannot encode %s", name);
+    free(text);
+    return saved;
+}
+
+static json_t *load_json(const char *folder, const char *name, Error *error)
+{
+    Text text = {0};
+    json_t *value = NULL;
+    if (file_load(path_of("%s/%s", folder, name).text, &text, error)) {
+        json_error_t fault;
+        value = json_loadb(text.bytes, text.length, 0, &fault);
+        if (!value)
+            error_set(error, ERROR_SYSTEM, "damaged_folder", "the job's %s is damaged: %s", name, fault.text);
+    }
+    text_free(&text);
+    return value;
+}
+
+bool pipeline_prepare(const char *folder, const Request *request, Error *error)
+{
+    const Limits *limits = &request->limits;
+    json_t *stored =
+        json_pack("{so s{sI sI sI sI} sb sb sb}", "options", options_given(request->options), "limits", "samples",
+                  (json_int_t)limits->samples, "rate_hz", (json_int_t)limits->rate_hz, "channels",
+                  (json_int_t)limits->channels, "trace_rows", (json_int_t)limits->trace_rows, "durable",
+                  request->durable, "with_residual", request->with_residual, "with_report", request->with_report);
+    const bool saved = folder_save_json(folder, "request.json", stored, request->durable, error);
+    json_decref(stored);
+    return saved;
+}
+
+static int64_t stored_limit(const json_t *request, const char *name)
+{
+    return json_integer_value(json_object_get(json_object_get(request, "limits"), name));
+}
+
+bool folder_open(Folder *folder, const char *path, Error *error)
+{
+    *folder = (Folder){.path = path};
+    json_t *stored = load_json(path, "request.json", error);
+    if (!stored)
+        return false;
+    folder->request = (Request){
+        .options = options_from_json(json_object_get(stored, "options"), error),
+        .limits = {stored_limit(stored, "samples"), stored_limit(stored, "rate_hz"), stored_limit(stored, "channels"),
+                   stored_limit(stored, "trace_rows")},
+        .durable = json_is_true(json_object_get(stored, "durable")),
+        .with_residual = json_is_true(json_object_get(stored, "with_residual")),
+        .with_report = json_is_true(json_object_get(stored, "with_report")),
+    };
+    json_decref(stored);
+    return folder->request.options != NULL;
+}
+
+static void free_chains(Folder *folder)
+{
+    for (int group = 0; group < MOST_GROUPS; group++) {
+        free(folder->chains[group]);
+        folder->chains[group] = NULL;
+    }
+}
+
+void folder_close(Folder *folder)
+{
+    options_free((Options *)folder->request.options);
+    free_chains(folder);
+}
+
+static bool unpack_plan(Folder *folder, const Text *stored)
+{
+    if (stored->length < sizeof(Plan) || strncmp(stored->bytes, version_build(), BUILD_BYTES) != 0)
+        return false;
+    memcpy(&folder->plan, stored->bytes, sizeof(Plan));
+    size_t at = sizeof(Plan);
+    for (int group = 0; group < layout_groups(&folder->plan.layout); group++) {
+        size_t bytes = 0;
+        if (stored->length - at < sizeof(Chain))
+            return false;
+        memcpy(&bytes, stored->bytes + at + offsetof(Chain, bytes), sizeof bytes);
+        if (stored->length - at < bytes)
+            return false;
+        folder->chains[group] = memcpy(memory_new(bytes, 1), stored->bytes + at, bytes);
+        at += bytes;
+    }
+    return true;
+}
+
+bool folder_load_plan(Folder *folder, Error *error)
+{
+    Text stored = {0};
+    Error fault = {0};
+    const bool loaded =
+        file_load(path_of("%s/plan", folder->path).text, &stored, &fault) && unpack_plan(folder, &stored);
+    text_free(&stored);
+    if (loaded)
+        return true;
+    free_chains(folder);
+    if (fault.kind == ERROR_SYSTEM)
+        return error_set(error, fault.kind, fault.code, "%s", fault.message);
+    return error_set(error, ERROR_CONFLICT, "stale_plan", "the job has no plan by this build of shellac (%s)",
+                     version_build());
+}
+
+bool folder_save_plan(const Folder *folder, Error *error)
+{
+    Text stored = {0};
+    text_append(&stored, &folder->plan, sizeof(Plan));
+    for (int group = 0; group < layout_groups(&folder->plan.layout); group++)
+        text_append(&stored, folder->chains[group], folder->chains[group]->bytes);
+    const bool saved =
+        file_save(path_of("%s/plan", folder->path).text, stored.bytes, stored.length, folder->request.durable, error);
+    text_free(&stored);
+    return saved;
+}
+
+Path folder_removal_path(const char *folder, int segment)
+{
+    return path_of("%s/work/%d", folder, segment);
+}
+
+bool pipeline_is_done(const char *folder)
+{
+    return file_exists(path_of("%s/outcome.json", folder).text);
+}
+
+bool pipeline_segment_is_done(const char *folder, int index)
+{
+    return file_exists(folder_removal_path(folder, index).text) || pipeline_is_done(folder);
+}
+
+json_t *pipeline_outcome(const char *folder, Error *error)
+{
+    return load_json(folder, "outcome.json", error);
+}
+
+void pipeline_remove_drafts(const char *folder)
+{
+    static const char *const places[] = {".", "work", "tables"};
+    for (size_t i = 0; i < COUNT_OF(places); i++) {
+        DIR *listing = opendir(path_of("%s/%s", folder, places[i]).text);
+        if (!listing)
+            continue;
+        for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing))
+            if (fnmatch("*.part", entry->d_name, 0) == 0)
+                unlinkat(dirfd(listing), entry->d_name, 0);
+        closedir(listing);
+    }
+}
+
+/* The plan goes first: one that outlived its spooled input could not be followed. */
+void pipeline_remove_work(const char *folder)
+{
+    if (!pipeline_is_done(folder))
+        unlink(path_of("%s/plan", folder).text);
+    folder_remove(path_of("%s/work", folder).text);
+    pipeline_remove_drafts(folder);
+}

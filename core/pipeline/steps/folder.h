@@ -1,0 +1,37 @@
+/* A restoration's folder, opened for one step: its request, its plan and the names of its files. */
+#pragma once
+
+#include "core/base/file.h"
+#include "core/pipeline/pipeline.h"
+#include "core/pipeline/steps/layout.h"
+#include "core/pipeline/survey/measure.h"
+#include "core/restorers/chain/chain.h"
+
+enum { MOST_GROUPS = MOST_CHANNELS / GROUP_CHANNELS, BUILD_BYTES = 32 };
+
+/* Stored as it is, followed by its chains. Only the build that wrote it reads past the first field. */
+typedef struct {
+    char build[BUILD_BYTES];
+    Layout layout;
+    Measures measures;
+    Span music; /* the recording less its lead-in and run-out */
+} Plan;
+
+typedef struct {
+    const char *path;
+    Request request; /* owns its options */
+    Plan plan;
+    Chain *chains[MOST_GROUPS];
+} Folder;
+
+/* Loads the request. Close the folder even if this fails. */
+bool folder_open(Folder *folder, const char *path, Error *error);
+void folder_close(Folder *folder);
+
+/* A missing plan, or another build's, is ERROR_CONFLICT. */
+bool folder_load_plan(Folder *folder, Error *error);
+bool folder_save_plan(const Folder *folder, Error *error);
+
+bool folder_save_json(const char *folder, const char *name, const json_t *value, bool durable, Error *error);
+
+Path folder_removal_path(const char *folder, int segment);

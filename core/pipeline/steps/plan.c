@@ -1,0 +1,116 @@
+/* The first step: measure the recording, cut it into segments, and let the restorers study it. */
+#include <stdio.h>
+
+#include "core/base/version.h"
+#include "core/pipeline/options/chain_options.h"
+#include "core/pipeline/steps/folder.h"
+#include "core/pipeline/steps/probe.h"
+#include "core/pipeline/steps/seeds.h"
+#include "core/pipeline/survey/stretches.h"
+
+static const double MEASURING_SHARE = 0.4;
+
+/* Whatever lies here belongs to another plan. */
+static bool start_afresh(const Folder *folder, Error *error)
+{
+    const Path work = path_of("%s/work", folder->path), tables = path_of("%s/tables", folder->path);
+    pipeline_remove_work(folder->path);
+    folder_remove(tables.text);
+    return folder_make(work.text, error) && folder_make(tables.text, error);
+}
+
+static bool measure(Folder *folder, const Watch *watch, Error *error)
+{
+    AudioReader *reader = audio_open(path_of("%s/original", folder->path).text, error);
+    if (!reader)
+        return false;
+    const AudioInfo *info = audio_info(reader);
+    Plan *plan = &folder->plan;
+    const bool measured = probe_layout(info, &folder->request, &plan->layout, error) &&
+                          measure_recording(reader, folder->path, &folder->request, watch, &plan->measures, error) &&
+                          layout_make(&plan->layout, info->rate_hz, info->channels, plan->measures.frames, false,
+                                      &folder->request, error);
+    audio_close(reader);
+    return measured;
+}
+
+static bool study_group(Folder *folder, Feed *feed, const Grooves *grooves, int group, Watch watch, Error *error)
+{
+    const Plan *plan = &folder->plan;
+    const Options *options = folder->request.options;
+    const ChainRequest request = options_chain_request(options);
+    Span noise[MOST_SPANS];
+    const bool has_noise = layout_spans(&plan->layout, options, "noise", noise) > 0;
+    Survey survey = {.recording = feed_recording(&plan->layout, &plan->measures, group),
+                     .seed = seed_of_segment(options, SEED_OF_SURVEY),
+                     .cpu = cpu_level(),
+                     .watch = watch};
+    Arena arena = {0};
+    const bool read = stretches_read(feed, &plan->layout, &plan->measures, grooves, has_noise ? noise : NULL, group,
+                                     &survey, &arena, error);
+    folder->chains[group] = read ? chain_study(&request, &survey) : NULL;
+    arena_free(&arena);
+    return read && (folder->chains[group] || error_cancelled(error));
+}
+
+static bool study(Folder *folder, const Watch *watch, Error *error)
+{
+    Plan *plan = &folder->plan;
+    Feed *feed = feed_open(folder->path, &plan->layout, &plan->measures, error);
+    Grooves grooves = {0};
+    bool going = feed && groove_find(feed, &plan->layout, &grooves, error);
+    plan->music = grooves.music;
+    const double groups = layout_groups(&plan->layout);
+    for (int group = 0; going && group < groups; group++)
+        going =
+            study_group(folder, feed, &grooves, group, watch_part(watch, group / groups, (group + 1) / groups), error);
+    feed_close(feed);
+    return going;
+}
+
+static bool make_plan(Folder *folder, const Watch *watch, Error *error)
+{
+    const Watch measuring = watch_part(watch, 0, MEASURING_SHARE), studying = watch_part(watch, MEASURING_SHARE, 1);
+    snprintf(folder->plan.build, sizeof folder->plan.build, "%s", version_build());
+    if (start_afresh(folder, error) && measure(folder, &measuring, error) && study(folder, &studying, error) &&
+        folder_save_plan(folder, error))
+        return true;
+    pipeline_remove_work(folder->path);
+    return false;
+}
+
+static PlanInfo info_of(const Folder *folder)
+{
+    const Layout *layout = &folder->plan.layout;
+    double cost = 0;
+    for (int group = 0; group < layout_groups(layout); group++)
+        cost += chain_cost(folder->chains[group]) / layout_groups(layout);
+    return (PlanInfo){layout->rate_hz, layout->channels, layout->frames, layout->segments,
+                      layout_cost_seconds(layout, cost)};
+}
+
+/* A finished restoration stays as it is, whichever build made it. */
+static bool info_of_finished(const char *folder, PlanInfo *info, Error *error)
+{
+    json_t *outcome = pipeline_outcome(folder, error);
+    const json_t *input = json_object_get(outcome, "input");
+    *info = (PlanInfo){.rate_hz = (int)json_integer_value(json_object_get(input, "rate")),
+                       .channels = (int)json_integer_value(json_object_get(input, "channels")),
+                       .frames = json_integer_value(json_object_get(input, "frames")),
+                       .segments = (int)json_integer_value(json_object_get(outcome, "segments"))};
+    json_decref(outcome);
+    return input != NULL;
+}
+
+bool pipeline_plan(const char *folder, const Watch *watch, PlanInfo *info, Error *error)
+{
+    if (pipeline_is_done(folder))
+        return info_of_finished(folder, info, error);
+    Folder opened;
+    const bool planned =
+        folder_open(&opened, folder, error) && (folder_load_plan(&opened, NULL) || make_plan(&opened, watch, error));
+    if (planned)
+        *info = info_of(&opened);
+    folder_close(&opened);
+    return planned;
+}

@@ -1,0 +1,77 @@
+/* What can be refused or foreseen from a recording's header alone. */
+#include "core/pipeline/steps/probe.h"
+
+#include "core/math/scalar.h"
+#include "core/pipeline/options/chain_options.h"
+#include "core/pipeline/output/output.h"
+
+enum { SMALL_FILES_BYTES = 256 * 1024, MOST_DENSITIES_A_SEGMENT = 4096 };
+
+bool probe_layout(const AudioInfo *info, const Request *request, Layout *layout, Error *error)
+{
+    return options_check(request->options, error) &&
+           layout_check_limits(info->rate_hz, info->channels, info->promised_frames, &request->limits, error) &&
+           layout_make(layout, info->rate_hz, info->channels, info->estimated_frames, true, request, error) &&
+           output_check(request->options, info, layout_output_channels(layout), error);
+}
+
+static int64_t working_bytes(const AudioInfo *info, const Layout *layout, const Options *options)
+{
+    const int channels = layout_output_channels(layout);
+    const int64_t frames = layout->excerpt.to - layout->excerpt.from, rows = divide_up(frames, layout->step_frames);
+    const int64_t spool = info->is_seekable ? 0 : layout->frames * layout->channels * (info->bits > 24 ? 2 : 1);
+    const int64_t removals = frames * channels * (options_flag(options, "uncertainty") ? 2 : 1);
+    const int64_t densities = min_int(rows, (int64_t)layout->segments * MOST_DENSITIES_A_SEGMENT);
+    const int64_t tables = (rows * TRACE_COLUMNS + densities * ALPHA_POINTS) * channels;
+    return (spool + removals + tables) * (int64_t)sizeof(float) + SMALL_FILES_BYTES +
+           output_estimate_bytes(options, info, channels, frames);
+}
+
+static double asked_cost(const Options *options)
+{
+    const ChainRequest request = options_chain_request(options);
+    double cost = 0;
+    for (int i = 0; i < request.count; i++)
+        cost += restorer_cost(restorer_at(request.restorers[i]), request.settings[0].quality);
+    return cost;
+}
+
+/* Whether the recording has a frame at `frame`. A decoder that cannot seek is believed. */
+static bool reaches(AudioReader *reader, int64_t frame)
+{
+    double samples[MOST_CHANNELS];
+    if (frame > 0 && !audio_info(reader)->is_seekable)
+        return true;
+    return (frame == 0 || audio_seek(reader, frame, NULL)) && audio_read(reader, samples, 1, NULL) != 0;
+}
+
+/* Where the header's length proves true, options can be held to it now, and not only in the survey. */
+static bool check_length(AudioReader *reader, const Request *request, Error *error)
+{
+    const AudioInfo *info = audio_info(reader);
+    Layout exact;
+    if (!reaches(reader, 0))
+        return layout_make(&exact, info->rate_hz, info->channels, 0, false, request, error);
+    if (info->estimated_frames == 0 || reaches(reader, info->estimated_frames))
+        return true;
+    return layout_make(&exact, info->rate_hz, info->channels, info->estimated_frames, false, request, error);
+}
+
+bool pipeline_probe(const char *path, const Options *options, const Limits *limits, Probe *probe, Error *error)
+{
+    AudioReader *reader = audio_open(path, error);
+    if (!reader)
+        return false;
+    const AudioInfo *info = audio_info(reader);
+    const Request request = {.options = options, .limits = *limits};
+    Layout layout;
+    const bool accepted = probe_layout(info, &request, &layout, error) && check_length(reader, &request, error);
+    if (accepted)
+        *probe = (Probe){.rate_hz = info->rate_hz,
+                         .channels = info->channels,
+                         .estimated_frames = info->estimated_frames,
+                         .cost_seconds = layout_cost_seconds(&layout, asked_cost(options)),
+                         .working_bytes = working_bytes(info, &layout, options)};
+    audio_close(reader);
+    return accepted;
+}

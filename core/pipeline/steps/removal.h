@@ -1,0 +1,29 @@
+/* The file work/N: what segment N removes, joins included. Only the build that wrote it reads it.
+ *
+ * After the head come planes of floats in the restorers' units: one for each output channel's removal, then one for
+ * each channel's variance if uncertainty was asked for. A plane of zeros is a hole in the file. */
+#pragma once
+
+#include "core/pipeline/steps/folder.h"
+#include "core/restorers/chain/logbook.h"
+
+typedef struct {
+    CpuLevel cpu;
+    struct {
+        StageTally tallies[CHAIN_MOST_STAGES];
+        Concern concerns[CONCERN_KINDS][CONCERNS_OF_A_KIND]; /* by the recording's own frames and channels */
+    } groups[MOST_GROUPS];
+} RemovalHead;
+
+static inline int removal_planes(const Folder *folder)
+{
+    return layout_output_channels(&folder->plan.layout) *
+           (options_flag(folder->request.options, "uncertainty") ? 2 : 1);
+}
+
+/* Where a frame of a plane lies. `stored` is layout_segment_with_joins. */
+static inline int64_t removal_offset(Span stored, int plane, int64_t frame)
+{
+    return (int64_t)sizeof(RemovalHead) +
+           (plane * (stored.to - stored.from) + frame - stored.from) * (int64_t)sizeof(float);
+}

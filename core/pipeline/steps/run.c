@@ -1,0 +1,88 @@
+/* The three steps in this process. Threads take segments from a counter, and the calling thread is one of them. */
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "core/base/memory.h"
+#include "core/math/scalar.h"
+#include "core/pipeline/pipeline.h"
+
+static const double PLAN_END = 0.05, SEGMENTS_END = 0.95;
+
+typedef struct {
+    const char *folder;
+    int segments;
+    Watch watch;
+    pthread_mutex_t lock; /* guards the watch and all below */
+    int next;
+    double done; /* in segments */
+    bool has_failed;
+    Error error;
+} Run;
+
+typedef struct {
+    Run *run;
+    double fraction; /* of the segment in hand */
+} Runner;
+
+static bool report(void *context, double fraction)
+{
+    Runner *runner = context;
+    Run *run = runner->run;
+    pthread_mutex_lock(&run->lock);
+    run->done += fmax(0, fraction - runner->fraction);
+    runner->fraction = fmax(fraction, runner->fraction);
+    const bool going = !run->has_failed && watch_report(&run->watch, run->done / run->segments);
+    pthread_mutex_unlock(&run->lock);
+    return going;
+}
+
+/* The next segment, or -1. Only the first failure is kept: the others are its echoes. */
+static int take(Run *run, const Error *failure)
+{
+    pthread_mutex_lock(&run->lock);
+    if (failure && !run->has_failed) {
+        run->has_failed = true;
+        run->error = *failure;
+    }
+    const int index = run->has_failed || run->next == run->segments ? -1 : run->next++;
+    pthread_mutex_unlock(&run->lock);
+    return index;
+}
+
+static void *work(void *context)
+{
+    Run *run = context;
+    for (int index = take(run, NULL); index >= 0;) {
+        Runner runner = {.run = run};
+        const Watch watch = watch_of(report, &runner);
+        Error error;
+        index = take(run, pipeline_segment(run->folder, index, &watch, &error) ? NULL : &error);
+    }
+    return NULL;
+}
+
+static bool run_segments(const char *folder, int segments, int threads, Watch watch, Error *error)
+{
+    Run run = {.folder = folder, .segments = segments, .watch = watch, .lock = PTHREAD_MUTEX_INITIALIZER};
+    const int wanted = (int)clamp_int(threads, 1, segments) - 1;
+    pthread_t *others = memory_new((size_t)wanted, sizeof *others);
+    int started = 0;
+    while (started < wanted && pthread_create(&others[started], NULL, work, &run) == 0)
+        started++;
+    work(&run);
+    while (started > 0)
+        pthread_join(others[--started], NULL);
+    free(others);
+    if (run.has_failed && error)
+        *error = run.error;
+    return !run.has_failed;
+}
+
+bool pipeline_run(const char *folder, int threads, const Watch *watch, Error *error)
+{
+    const Watch planning = watch_part(watch, 0, PLAN_END), assembling = watch_part(watch, SEGMENTS_END, 1);
+    PlanInfo info;
+    return pipeline_plan(folder, &planning, &info, error) &&
+           run_segments(folder, info.segments, threads, watch_part(watch, PLAN_END, SEGMENTS_END), error) &&
+           pipeline_assemble(folder, &assembling, error);
+}

@@ -1,0 +1,198 @@
+#include "core/pipeline/survey/measure.h"
+
+#include <string.h>
+
+#include "core/math/scalar.h"
+#include "core/pipeline/survey/feed.h"
+
+enum {
+    CELL_FRAMES = 256, /* levels are taken over cells of this length */
+    PIECE_CELLS = 32,
+    PIECE_FRAMES = CELL_FRAMES * PIECE_CELLS,
+    LEVEL_STEPS = 1024, /* of 3 dB each, in the histogram of the cells' levels */
+    CLIPPED_RUN = 3,
+};
+static const double LARGEST_SAMPLE = 1e100; /* its square is still finite */
+static const double TYPICAL_QUANTILE = 0.7, LOUD_QUANTILE = 0.99;
+static const double MOST_LOUD_OVER_TYPICAL = 300; /* for a recording that is mostly near silence */
+static const double WILD_OVER_TYPICAL = 3e5;      /* a float removal of such a sample would drown the music under it */
+static const double BURST_OVER_NEIGHBOURS = 4;
+static const double NEEDLE_DROP_SECONDS = 3;
+
+typedef struct {
+    double energy, last, before_last;
+    double cell_roughness[3]; /* the last three cells' */
+    int64_t run;              /* of equal samples at the peak */
+} ChannelSums;
+
+typedef struct {
+    Measures *measures;
+    int channels, rate_hz;
+    ChannelSums sums[MOST_CHANNELS];
+    double cross[MOST_CHANNELS / GROUP_CHANNELS], worst_burst[MOST_CHANNELS / GROUP_CHANNELS];
+    int64_t level_counts[LEVEL_STEPS], sounding_cells;
+} Tally;
+
+static void zero_gaps(Tally *tally, double *samples, int64_t count)
+{
+    for (int64_t i = 0; i < count; i++) {
+        if (!(fabs(samples[i]) <= LARGEST_SAMPLE)) {
+            samples[i] = 0;
+            tally->measures->gap_samples++;
+        }
+    }
+}
+
+/* Clipping is flat runs at the peak, wherever a later gain has put that. A higher peak starts the count again. */
+static void follow_peak(ChannelMeasures *channel, ChannelSums *sums, double sample, double last, int64_t frame)
+{
+    static const double SAME_PEAK = 0.9999; /* the two polarities of an integer differ by a step */
+    const double size = fabs(sample);
+    if (size * SAME_PEAK > channel->peak)
+        channel->clipped_samples = 0;
+    channel->peak = fmax(channel->peak, size);
+    sums->run = sample == last ? sums->run + 1 : 1;
+    if (sums->run < CLIPPED_RUN || size < channel->peak * SAME_PEAK)
+        return;
+    if (channel->clipped_samples == 0)
+        channel->first_clipped_frame = frame;
+    channel->clipped_samples += sums->run == CLIPPED_RUN ? CLIPPED_RUN : 1;
+}
+
+/* Returns the cell's energy. Roughness is the energy of the second difference. */
+static double measure_cell(Tally *tally, int c, const double *samples, int64_t frames, int64_t first_frame)
+{
+    ChannelSums *sums = &tally->sums[c];
+    ChannelMeasures *channel = &tally->measures->channels[c];
+    const double near_peak = 0.999 * channel->peak;
+    double energy = 0, roughness = 0, last = sums->last, before_last = sums->before_last;
+    for (int64_t t = 0; t < frames; t++) {
+        const double x = samples[t * tally->channels + c];
+        energy += x * x;
+        roughness += square(x - 2 * last + before_last);
+        if (fabs(x) > near_peak)
+            follow_peak(channel, sums, x, last, first_frame + t);
+        before_last = last;
+        last = x;
+    }
+    sums->energy += energy;
+    sums->last = last;
+    sums->before_last = before_last;
+    memmove(sums->cell_roughness, sums->cell_roughness + 1, 2 * sizeof roughness);
+    sums->cell_roughness[2] = roughness;
+    return energy;
+}
+
+/* A click stands over the cells on both sides, where an attack rings on into the next. */
+static void follow_bursts(Tally *tally, int c, int64_t frame)
+{
+    const double *cells = tally->sums[c].cell_roughness;
+    const double burst = cells[1] - BURST_OVER_NEIGHBOURS * fmax(cells[0], cells[2]);
+    const int group = c / GROUP_CHANNELS;
+    if (burst > tally->worst_burst[group] && (double)frame > NEEDLE_DROP_SECONDS * tally->rate_hz) {
+        tally->worst_burst[group] = burst;
+        tally->measures->roughest_frame[group] = frame;
+    }
+}
+
+static void count_level(Tally *tally, double mean_square)
+{
+    if (mean_square > 0) {
+        tally->level_counts[clamp_int(ilogb(mean_square) + LEVEL_STEPS / 2, 0, LEVEL_STEPS - 1)]++;
+        tally->sounding_cells++;
+    }
+}
+
+static void measure_piece(Tally *tally, double *samples, int64_t frames)
+{
+    const int channels = tally->channels;
+    zero_gaps(tally, samples, frames * channels);
+    for (int64_t from = 0; from < frames; from += CELL_FRAMES) {
+        const int64_t count = min_int(CELL_FRAMES, frames - from), frame = tally->measures->frames + from;
+        const double *cell = samples + from * channels;
+        double loudest = 0;
+        for (int c = 0; c < channels; c++) {
+            loudest = fmax(loudest, measure_cell(tally, c, cell, count, frame));
+            follow_bursts(tally, c, frame);
+        }
+        count_level(tally, loudest / (double)count);
+        for (int c = 0; c + 1 < channels; c += GROUP_CHANNELS) {
+            double cross = 0;
+            for (int64_t t = 0; t < count; t++)
+                cross += cell[t * channels + c] * cell[t * channels + c + 1];
+            tally->cross[c / GROUP_CHANNELS] += cross;
+        }
+    }
+    tally->measures->frames += frames;
+}
+
+static double level_quantile(const Tally *tally, double share)
+{
+    int step = 0;
+    for (int64_t below = tally->level_counts[0]; (double)below < share * (double)tally->sounding_cells;)
+        below += tally->level_counts[++step];
+    return exp2((step + 0.5 - LEVEL_STEPS / 2.0) / 2);
+}
+
+static void conclude(const Tally *tally)
+{
+    Measures *measures = tally->measures;
+    const double typical = tally->sounding_cells ? fmax(level_quantile(tally, TYPICAL_QUANTILE),
+                                                        level_quantile(tally, LOUD_QUANTILE) / MOST_LOUD_OVER_TYPICAL)
+                                                 : WORKING_RMS;
+    measures->gain = exp2(round(log2(WORKING_RMS / typical)));
+    measures->wild_level = clamp(WILD_OVER_TYPICAL * typical, 1, LARGEST_SAMPLE);
+    for (int c = 0; c < tally->channels; c++) {
+        ChannelMeasures *channel = &measures->channels[c];
+        channel->rms = sqrt(tally->sums[c].energy / (double)max_int(1, measures->frames));
+        if (channel->peak > measures->wild_level) /* such samples say nothing of the level */
+            *channel = (ChannelMeasures){.rms = typical, .peak = measures->wild_level};
+    }
+    for (int c = 0; c < tally->channels; c += GROUP_CHANNELS) {
+        const double both = c + 1 < tally->channels ? sqrt(tally->sums[c].energy) * sqrt(tally->sums[c + 1].energy) : 0;
+        measures->correlation[c / GROUP_CHANNELS] =
+            both > 0 ? clamp(tally->cross[c / GROUP_CHANNELS] / both, -1, 1) : c + 1 == tally->channels;
+    }
+}
+
+static bool read_all(AudioReader *reader, Spool *spool, Tally *tally, const Limits *limits, const Watch *watch,
+                     Error *error)
+{
+    const AudioInfo *info = audio_info(reader);
+    Arena arena = {0};
+    double *samples = ARENA_NEW(&arena, double, PIECE_FRAMES * info->channels);
+    bool going = true;
+    for (int64_t got = PIECE_FRAMES; going && got == PIECE_FRAMES;) {
+        got = audio_read(reader, samples, PIECE_FRAMES, error);
+        const int64_t frames = tally->measures->frames + got;
+        going = got >= 0 && layout_check_limits(info->rate_hz, info->channels, frames, limits, error) &&
+                spool_write(spool, samples, got * info->channels, error) &&
+                (watch_report(watch, (double)frames / (double)max_int(1, info->estimated_frames)) ||
+                 error_cancelled(error));
+        if (going)
+            measure_piece(tally, samples, got);
+    }
+    arena_free(&arena);
+    return going;
+}
+
+bool measure_recording(AudioReader *reader, const char *folder, const Request *request, const Watch *watch,
+                       Measures *measures, Error *error)
+{
+    const AudioInfo *info = audio_info(reader);
+    *measures = (Measures){0};
+    for (size_t group = 0; group < COUNT_OF(measures->roughest_frame); group++)
+        measures->roughest_frame[group] = -1;
+    Tally tally = {.measures = measures, .channels = info->channels, .rate_hz = info->rate_hz};
+    Spool spool;
+    const bool measured = spool_open(&spool, folder, info, error) &&
+                          read_all(reader, &spool, &tally, &request->limits, watch, error) &&
+                          spool_commit(&spool, request->durable, error);
+    spool_discard(&spool);
+    if (!measured)
+        return false;
+    measures->spool_bytes = spool.sample_bytes;
+    measures->missing_frames = audio_missing_frames(reader);
+    conclude(&tally);
+    return true;
+}

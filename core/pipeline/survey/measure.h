@@ -1,0 +1,31 @@
+/* The survey's one reading of the whole recording: its true length, its levels, and where it is roughest. */
+#pragma once
+
+#include "core/audio/reader.h"
+#include "core/pipeline/steps/layout.h"
+
+/* Levels have full scale at 1. */
+typedef struct {
+    double rms, peak;
+    int64_t clipped_samples, first_clipped_frame; /* in flat runs at the peak */
+} ChannelMeasures;
+
+typedef struct {
+    int64_t frames, missing_frames;
+    int64_t gap_samples; /* NaN or infinite */
+    double gain;         /* a power of two that brings the typical level to WORKING_RMS */
+    double wild_level;   /* a sample past this is so far above the rest that it counts as a gap too */
+    int spool_bytes;     /* of a sample in work/spool; 0 if the original can be sought */
+    ChannelMeasures channels[MOST_CHANNELS];
+    double correlation[MOST_CHANNELS / GROUP_CHANNELS];
+    int64_t roughest_frame[MOST_CHANNELS / GROUP_CHANNELS]; /* or -1 */
+} Measures;
+
+/* Reads to the end, and spools what cannot be sought. Stops as soon as the recording passes a limit. */
+bool measure_recording(AudioReader *reader, const char *folder, const Request *request, const Watch *watch,
+                       Measures *measures, Error *error);
+
+static inline bool measure_is_gap(const Measures *measures, double sample)
+{
+    return !(fabs(sample) <= measures->wild_level);
+}

@@ -1,0 +1,170 @@
+/* From a request and a survey to a chain. */
+#include "core/restorers/chain/builder.h"
+
+#include <assert.h>
+#include <stdalign.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/math/random.h"
+#include "core/math/scalar.h"
+#include "core/restorers/walls/walls.h"
+
+static const double LEAST_CONTEXT_SECONDS = 0.05; /* for the crossfade at a join, and for mending gaps */
+static const double STUDY_PROGRESS_SHARE = 0.4;   /* of what is left: `auto` does not know how many will follow */
+
+const Restorer walls_stage = {
+    .name = "walls",
+    .context_seconds = 0.5,
+    .cost = 0.002,
+    .findings_bytes = WALLS_FINDINGS_BYTES,
+    .study = walls_study,
+    .restore = walls_merge,
+};
+
+const Restorer *stage_restorer(const Stage *stage)
+{
+    const int index = restorer_index(stage->name);
+    return index >= 0 ? restorer_at(index) : &walls_stage;
+}
+
+const void *stage_findings(const Chain *chain, const Stage *stage)
+{
+    return (const char *)chain + stage->findings_offset;
+}
+
+Settings builder_settings(const ChainBuilder *builder, const Restorer *restorer)
+{
+    return builder->request->settings[restorer_index(restorer->name)];
+}
+
+static size_t aligned(size_t bytes)
+{
+    return (size_t)divide_up((int64_t)bytes, alignof(max_align_t)) * alignof(max_align_t);
+}
+
+static Stage *append_stage(ChainBuilder *builder, const Restorer *restorer, const Settings *settings)
+{
+    assert(builder->chain->count < CHAIN_MOST_STAGES);
+    const size_t offset = builder->chain->bytes, more = aligned(restorer->findings_bytes);
+    Chain *chain = builder->chain = memory_resize(builder->chain, offset + more, 1);
+    memset((char *)chain + offset, 0, more);
+    chain->bytes += more;
+    Stage *stage = &chain->stages[chain->count++];
+    *stage = (Stage){.settings = *settings, .verdict.is_needed = true, .findings_offset = offset};
+    snprintf(stage->name, sizeof stage->name, "%s", restorer->name);
+    return stage;
+}
+
+Stage *builder_add(ChainBuilder *builder, const Restorer *restorer, const Settings *settings)
+{
+    Stage *stage = append_stage(builder, restorer, settings);
+    if (restorer->study && !builder->is_cancelled) {
+        const double from = builder->progress;
+        builder->progress += STUDY_PROGRESS_SHARE * (1 - from);
+        Arena arena = {0};
+        Survey survey = builder->survey;
+        survey.settings = *settings;
+        survey.seed = random_derive_seed(survey.seed, (uint64_t)builder->chain->count);
+        survey.arena = &arena;
+        survey.watch = watch_part(&builder->survey.watch, from, builder->progress);
+        builder->is_cancelled =
+            !restorer->study(&survey, (char *)builder->chain + stage->findings_offset, &stage->verdict);
+        arena_free(&arena);
+    }
+    stage->verdict.is_needed &= !builder->is_cancelled;
+    return stage;
+}
+
+static Signal half_sum(const Signal *pair, Arena *arena)
+{
+    float *middle = ARENA_NEW(arena, float, pair->frames);
+    for (int64_t t = 0; t < pair->frames; t++)
+        middle[t] = (pair->samples[0][t] + pair->samples[1][t]) / 2;
+    return (Signal){.channels = 1, .frames = pair->frames, .first_frame = pair->first_frame, .samples = {middle}};
+}
+
+void builder_merge_walls(ChainBuilder *builder)
+{
+    Survey *survey = &builder->survey;
+    if (!builder->request->merges_walls || survey->recording.channels != 2)
+        return;
+    builder_add(builder, &walls_stage, &builder->request->settings[0])->verdict.is_needed = true;
+    Stretch *merged = ARENA_NEW(&builder->arena, Stretch, survey->stretch_count);
+    for (int i = 0; i < survey->stretch_count; i++)
+        merged[i] = (Stretch){survey->stretches[i].kind, half_sum(&survey->stretches[i].signal, &builder->arena)};
+    survey->stretches = merged;
+    survey->recording = recording_merged(&survey->recording);
+}
+
+Recording recording_merged(const Recording *pair)
+{
+    const double shared = 2 * pair->correlation * pair->rms[0] * pair->rms[1];
+    return (Recording){.rate_hz = pair->rate_hz,
+                       .frames = pair->frames,
+                       .channels = 1,
+                       .gain = pair->gain,
+                       .rms = {sqrt(fmax(0, square(pair->rms[0]) + square(pair->rms[1]) + shared)) / 2},
+                       .peak = {(pair->peak[0] + pair->peak[1]) / 2},
+                       .correlation = 1};
+}
+
+/* The walls are merged as soon as their clicks are mended: a click is easier to find in one wall than in the sum. */
+static int merge_position(const ChainRequest *request)
+{
+    int position = 0;
+    for (int i = 0; i < request->count; i++) {
+        const Restorer *restorer = restorer_at(request->restorers[i]);
+        if (restorer->mends_clicks || restorer->choose)
+            position = i + 1;
+    }
+    return position;
+}
+
+Chain *chain_study(const ChainRequest *request, const Survey *survey)
+{
+    ChainBuilder builder = {.request = request, .survey = *survey, .chain = memory_new(aligned(sizeof(Chain)), 1)};
+    builder.chain->bytes = aligned(sizeof(Chain));
+    const unsigned long float_mode = cpu_flush_denormals();
+    for (int i = 0; i < request->count; i++) {
+        const Restorer *restorer = restorer_at(request->restorers[i]);
+        if (i == merge_position(request))
+            builder_merge_walls(&builder);
+        if (restorer->choose)
+            restorer->choose(&builder);
+        else
+            builder_add(&builder, restorer, &request->settings[request->restorers[i]]);
+    }
+    builder_merge_walls(&builder);
+    cpu_restore_denormals(float_mode);
+    arena_free(&builder.arena);
+    if (!builder.is_cancelled)
+        return builder.chain;
+    free(builder.chain);
+    return NULL;
+}
+
+double chain_context_seconds(const Chain *chain)
+{
+    double seconds = LEAST_CONTEXT_SECONDS;
+    for (int i = 0; i < chain->count; i++)
+        if (chain->stages[i].verdict.is_needed)
+            seconds = fmax(seconds, stage_restorer(&chain->stages[i])->context_seconds);
+    return seconds;
+}
+
+double restorer_cost(const Restorer *restorer, Quality quality)
+{
+    static const double factors[QUALITY_COUNT] = {0.4, 1, 5};
+    return restorer->cost * factors[quality];
+}
+
+double chain_cost(const Chain *chain)
+{
+    double cost = 0;
+    for (int i = 0; i < chain->count; i++)
+        if (chain->stages[i].verdict.is_needed)
+            cost += restorer_cost(stage_restorer(&chain->stages[i]), chain->stages[i].settings.quality);
+    return cost;
+}

@@ -1,0 +1,28 @@
+/* Building a chain, stage by stage. For chain_study, and for a restorer that chooses among the others. */
+#pragma once
+
+#include "core/restorers/chain/chain.h"
+
+struct ChainBuilder {
+    const ChainRequest *request;
+    Survey survey; /* of one channel, once the walls are merged */
+    Chain *chain;
+    Arena arena;
+    double progress;
+    bool is_cancelled; /* from then on, stages are added without study, as not needed */
+};
+
+/* The user's settings for a restorer. */
+Settings builder_settings(const ChainBuilder *builder, const Restorer *restorer);
+
+/* Appends a stage and lets it study the survey. The stage may be changed, until the next is added. */
+Stage *builder_add(ChainBuilder *builder, const Restorer *restorer, const Settings *settings);
+
+/* Appends the merging of the groove walls, if it was asked for and there are two. */
+void builder_merge_walls(ChainBuilder *builder);
+
+/* Stages that no user can name. */
+extern const Restorer walls_stage;
+
+/* What is known of the half-sum of a pair. */
+Recording recording_merged(const Recording *pair);

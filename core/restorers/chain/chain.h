@@ -1,0 +1,69 @@
+/* A chain: the stages that one channel or pair passes through, with their settings and findings.
+ *
+ * chain_study builds it from the survey, and chain_restore takes one segment through it in a single pass. A chain is
+ * one block of plain bytes, so the plan stores it as it is. */
+#pragma once
+
+#include "core/restorers/restorer.h"
+
+enum { CHAIN_MOST_ASKED = 6, CHAIN_MOST_STAGES = CHAIN_MOST_ASKED + 2, STAGE_NAME_BYTES = 24 };
+
+typedef struct {
+    int count;
+    int restorers[CHAIN_MOST_ASKED];   /* by index in the table */
+    Settings settings[MOST_RESTORERS]; /* for every restorer in the table, since `auto` may choose any */
+    bool merges_walls;
+} ChainRequest;
+
+typedef struct {
+    char name[STAGE_NAME_BYTES];
+    Settings settings;
+    Verdict verdict;
+    size_t findings_offset; /* from the start of the chain */
+} Stage;
+
+typedef struct {
+    size_t bytes; /* with the findings, which follow */
+    int count;
+    Stage stages[CHAIN_MOST_STAGES];
+} Chain;
+
+/* The survey's settings and arena are ignored. NULL if cancelled. Release with free(). */
+Chain *chain_study(const ChainRequest *request, const Survey *survey);
+
+const Restorer *stage_restorer(const Stage *stage);
+const void *stage_findings(const Chain *chain, const Stage *stage);
+
+/* The most that any stage wants, and the rough CPU seconds for a second of one channel at 44.1 kHz. */
+double chain_context_seconds(const Chain *chain);
+double chain_cost(const Chain *chain);
+double restorer_cost(const Restorer *restorer, Quality quality);
+
+typedef struct {
+    int64_t from, to;
+} Span;
+
+/* Sums over the segment's own frames. */
+typedef struct {
+    double input_energy, removed_energy;
+    int64_t repairs;
+} StageTally;
+
+typedef struct {
+    Recording recording;
+    int64_t frames, first_frame, own_from, own_to; /* as in Segment */
+    float *samples[GROUP_CHANNELS];                /* NAN marks a gap. Becomes the restored signal */
+    const Span *protected_spans;                   /* in frames from the recording's start */
+    int protected_count;
+    uint64_t seed;
+    CpuLevel cpu;
+    Watch watch;
+
+    /* The caller's arrays, zeroed, and its log. Where the walls are merged, only channel 0 means anything after. At a
+     * gap, the removal is counted from zero. */
+    Removal total;
+    StageTally tallies[CHAIN_MOST_STAGES];
+} ChainPass;
+
+/* False if cancelled. */
+bool chain_restore(const Chain *chain, ChainPass *pass);

@@ -1,0 +1,145 @@
+/* One segment's pass through a chain. Each stage sees what the earlier ones left, and its removal joins the total. */
+#include <string.h>
+
+#include "core/math/random.h"
+#include "core/math/scalar.h"
+#include "core/restorers/chain/builder.h"
+#include "core/restorers/chain/gaps.h"
+#include "core/restorers/chain/logbook.h"
+
+static const double PROTECT_FADE_SECONDS = 0.001; /* outside a protected span, so that its edges do not tick */
+
+static void protect_span(const ChainPass *pass, const Removal *removal, Span span)
+{
+    const int64_t from = span.from - pass->first_frame, to = span.to - pass->first_frame;
+    const int64_t fade = (int64_t)ceil(PROTECT_FADE_SECONDS * pass->recording.rate_hz);
+    for (int c = 0; c < pass->recording.channels; c++)
+        for (int64_t t = max_int(from - fade, 0); t < min_int(to + fade, pass->frames); t++)
+            removal->removed[c][t] *= (float)max_int(0, max_int(from - t, t + 1 - to)) / (float)(fade + 1);
+    logbook_withdraw_repairs(removal->log, from, to);
+}
+
+static void add_into(float *restrict sum, const float *restrict more, int64_t frames)
+{
+    for (int64_t t = 0; t < frames; t++)
+        sum[t] += more[t];
+}
+
+static double own_energy(const ChainPass *pass, const float *x)
+{
+    enum { LANES = 8 };
+    double sums[LANES] = {0}, energy = 0;
+    int64_t t = pass->own_from;
+    for (; t + LANES <= pass->own_to; t += LANES)
+        for (int lane = 0; lane < LANES; lane++)
+            sums[lane] += square(x[t + lane]);
+    for (; t < pass->own_to; t++)
+        energy += square(x[t]);
+    for (int lane = 0; lane < LANES; lane++)
+        energy += sums[lane];
+    return energy;
+}
+
+/* Stages are taken to err independently, so their variances add. */
+static void subtract(ChainPass *pass, const Removal *removal, StageTally *tally)
+{
+    for (int c = 0; c < pass->recording.channels; c++) {
+        float *restrict samples = pass->samples[c];
+        const float *restrict removed = removal->removed[c];
+        tally->input_energy += own_energy(pass, samples);
+        tally->removed_energy += own_energy(pass, removed);
+        for (int64_t t = 0; t < pass->frames; t++)
+            samples[t] -= removed[t];
+        add_into(pass->total.removed[c], removed, pass->frames);
+        if (removal->variance[c])
+            add_into(pass->total.variance[c], removal->variance[c], pass->frames);
+    }
+}
+
+static void mix_pair(float *const pair[GROUP_CHANNELS], int64_t frames, float weight)
+{
+    for (int64_t t = 0; pair[0] && t < frames; t++)
+        pair[0][t] = weight * (pair[0][t] + pair[1][t]);
+}
+
+static void merge_channels(ChainPass *pass)
+{
+    mix_pair(pass->samples, pass->frames, 0.5f);
+    mix_pair(pass->total.removed, pass->frames, 0.5f);
+    mix_pair(pass->total.variance, pass->frames, 0.25f);
+    pass->recording = recording_merged(&pass->recording);
+}
+
+static Segment segment_of(const ChainPass *pass, Arena *arena)
+{
+    Segment segment = {
+        .recording = pass->recording,
+        .signal = {.channels = pass->recording.channels, .frames = pass->frames, .first_frame = pass->first_frame},
+        .own_from = pass->own_from,
+        .own_to = pass->own_to,
+        .cpu = pass->cpu,
+        .arena = arena,
+    };
+    for (int c = 0; c < pass->recording.channels; c++) {
+        segment.signal.samples[c] = pass->samples[c];
+        segment.removed_earlier[c] = pass->total.removed[c];
+    }
+    return segment;
+}
+
+static int64_t count_repairs(const ChainPass *pass)
+{
+    int64_t count = 0;
+    logbook_repairs(pass->total.log, &count);
+    return count;
+}
+
+static bool run_stage(const Chain *chain, int index, ChainPass *pass, Watch watch)
+{
+    const Stage *stage = &chain->stages[index];
+    const Restorer *restorer = stage_restorer(stage);
+    Arena arena = {0};
+    Segment segment = segment_of(pass, &arena);
+    segment.settings = stage->settings;
+    segment.findings = stage_findings(chain, stage);
+    segment.seed = random_derive_seed(pass->seed, (uint64_t)index);
+    segment.watch = watch;
+    Removal removal = {.log = pass->total.log};
+    for (int c = 0; c < pass->recording.channels; c++) {
+        removal.removed[c] = ARENA_NEW(&arena, float, pass->frames);
+        removal.variance[c] = pass->total.variance[c] ? ARENA_NEW(&arena, float, pass->frames) : NULL;
+    }
+    const int64_t earlier_repairs = count_repairs(pass);
+    logbook_begin_stage(removal.log);
+    const bool finished = restorer->restore(&segment, &removal);
+    if (finished) {
+        for (int i = 0; restorer->mends_clicks && i < pass->protected_count; i++)
+            protect_span(pass, &removal, pass->protected_spans[i]);
+        if (restorer == &walls_stage)
+            merge_channels(pass);
+        subtract(pass, &removal, &pass->tallies[index]);
+        pass->tallies[index].repairs = count_repairs(pass) - earlier_repairs;
+    }
+    arena_free(&arena);
+    return finished;
+}
+
+bool chain_restore(const Chain *chain, ChainPass *pass)
+{
+    const unsigned long float_mode = cpu_flush_denormals();
+    bool going = true;
+    for (int c = 0; going && c < pass->recording.channels; c++)
+        going = gaps_mend(pass, c);
+    const double whole_cost = fmax(chain_cost(chain), 1e-9);
+    double done = 0;
+    for (int i = 0; going && i < chain->count; i++) {
+        const Stage *stage = &chain->stages[i];
+        if (!stage->verdict.is_needed)
+            continue;
+        const double share = restorer_cost(stage_restorer(stage), stage->settings.quality) / whole_cost;
+        going = run_stage(chain, i, pass, watch_part(&pass->watch, done, done + share));
+        done += share;
+    }
+    cpu_restore_denormals(float_mode);
+    return going && watch_report(&pass->watch, 1);
+}
