@@ -1,0 +1,130 @@
+/* Best paths and smooth curves. */
+#include "core/restorers/dehum/track.h"
+
+#include <float.h>
+
+#include "core/math/scalar.h"
+
+/* The best state from which to reach `to`, given the best of all, and the total that it brings. */
+static int best_origin(const Trellis *trellis, const float *totals, int leader, int to, float *total)
+{
+    const int states = trellis->states, reach = (int)sqrtf(trellis->jump_cost / trellis->stiffness);
+    int origin = leader;
+    *total = totals[leader] - trellis->jump_cost;
+    for (int move = -reach; move <= reach; move++) {
+        int from = to + move;
+        if (trellis->is_circular)
+            from += from < 0 ? states : from >= states ? -states : 0;
+        if (from < 0 || from >= states || totals[from] - trellis->stiffness * move * move <= *total)
+            continue;
+        *total = totals[from] - trellis->stiffness * move * move;
+        origin = from;
+    }
+    return origin;
+}
+
+static int leader_of(const float *totals, int states)
+{
+    int leader = 0;
+    for (int s = 1; s < states; s++)
+        if (totals[s] > totals[leader])
+            leader = s;
+    return leader;
+}
+
+void track_best_path(const Trellis *trellis, int *path)
+{
+    const int states = trellis->states, last = trellis->steps - 1;
+    float total;
+    for (int step = 0; step < last; step++) {
+        float *totals = trellis->scores + step * states;
+        const int leader = leader_of(totals, states);
+        for (int s = 0; s < states; s++) {
+            best_origin(trellis, totals, leader, s, &total);
+            totals[states + s] += total - totals[leader];
+        }
+    }
+    path[last] = leader_of(trellis->scores + last * states, states);
+    for (int step = last - 1; step >= 0; step--) {
+        const float *totals = trellis->scores + step * states;
+        path[step] = best_origin(trellis, totals, leader_of(totals, states), path[step + 1], &total);
+    }
+}
+
+enum { BANDS = 3 };
+
+/* Every measurement has at least this share of a difference's precision, so that the system is never singular. */
+static const double LEAST_PRECISION = 1e-12;
+
+Curve track_new_curve(int count, Arena *arena)
+{
+    return (Curve){count, 1, ARENA_NEW(arena, double, count), ARENA_NEW(arena, double, count),
+                   ARENA_NEW(arena, double, BANDS *(count + BANDS))};
+}
+
+/* band[i][j] is the entry (i, i + j) of the posterior precision. */
+static void fill_precision(const Curve *curve, double variance, double (*band)[BANDS])
+{
+    static const double DIFFERENCES[][BANDS] = {[1] = {-1, 1, 0}, [2] = {1, -2, 1}};
+    const double *difference = DIFFERENCES[curve->order], stiffness = 1 / variance;
+    for (int i = 0; i < curve->count + BANDS; i++) {
+        band[i][0] = i < curve->count ? curve->precisions[i] + LEAST_PRECISION * stiffness : 0;
+        band[i][1] = band[i][2] = 0;
+    }
+    for (int i = 0; i + curve->order < curve->count; i++)
+        for (int a = 0; a < BANDS; a++)
+            for (int b = a; b < BANDS; b++)
+                band[i + a][b - a] += stiffness * difference[a] * difference[b];
+}
+
+/* Solves in place by L D L', and returns the log determinant. */
+static double solve_banded(double (*band)[BANDS], int count, double *x)
+{
+    double log_determinant = 0;
+    for (int i = 0; i < count; i++) {
+        const double pivot = fmax(band[i][0], DBL_MIN), near = band[i][1] / pivot, far = band[i][2] / pivot;
+        band[i + 1][0] -= near * band[i][1];
+        band[i + 1][1] -= near * band[i][2];
+        band[i + 2][0] -= far * band[i][2];
+        band[i][1] = near;
+        band[i][2] = far;
+        for (int j = 1; j < BANDS && i + j < count; j++)
+            x[i + j] -= band[i][j] * x[i];
+        x[i] /= pivot;
+        log_determinant += log(pivot);
+    }
+    for (int i = count - 1; i >= 0; i--)
+        for (int j = 1; j < BANDS && i + j < count; j++)
+            x[i] -= band[i][j] * x[i + j];
+    return log_determinant;
+}
+
+double track_smooth(const Curve *curve, double variance, double *smooth)
+{
+    double(*band)[BANDS] = (double(*)[BANDS])curve->work;
+    fill_precision(curve, variance, band);
+    for (int i = 0; i < curve->count; i++)
+        smooth[i] = (curve->precisions[i] + LEAST_PRECISION / variance) * curve->values[i];
+    double cost = solve_banded(band, curve->count, smooth) + max_int(curve->count - curve->order, 0) * log(variance);
+    for (int i = 0; i < curve->count; i++)
+        cost += curve->precisions[i] * square(curve->values[i] - smooth[i]);
+    for (int i = curve->order; i < curve->count; i++)
+        cost += square(smooth[i] - smooth[i - 1] - (curve->order == 2 ? smooth[i - 1] - smooth[i - 2] : 0)) / variance;
+    return -cost / 2;
+}
+
+void track_smooth_likeliest(const Curve *curve, const double *variances, int variance_count, double margin,
+                            double *smooth)
+{
+    int best = 0;
+    double best_score = -INFINITY;
+    for (int v = 0; v < variance_count; v++) {
+        const double score = track_smooth(curve, variances[v], smooth) - margin * v;
+        if (score > best_score) {
+            best_score = score;
+            best = v;
+        }
+    }
+    if (best != variance_count - 1)
+        track_smooth(curve, variances[best], smooth);
+}
