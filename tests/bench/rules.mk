@@ -1,1 +1,24 @@
+# The demo and the benchmarks. Each bench-* target also runs alone.
+
+BENCH_STEPS := bench-scorecard bench-sides bench-alpha bench-walls bench-review bench-speed bench-kernels bench-load
+.PHONY: demo bench $(BENCH_STEPS)
+
+demo: export DEMO_FILE = $(value FILE)
+demo:
+	$(call need,build demo)
+	@$(MAKE) all
+	@$(PYTHON) tests/bench/demo.py "$$DEMO_FILE"
+
+bench:
+	$(call need,build bench)
+	$(call in_turn,$(BENCH_STEPS))
+
+scored = --run '$(1)=build/shellac restore {in} -o {out} --threads 1 --quiet --restorer $(1)'
+bench-scorecard: all
+	@$(PYTHON) tests/bench/scorecard.py --peers \
+		$(foreach restorer,auto declick dehum stable-pf ekf garch-pf gabor-smcmc,$(call scored,$(restorer)))
+
+bench-sides bench-alpha bench-walls bench-review bench-speed bench-load: bench-%: all
+	$(PYTHON) tests/bench/$*.py
+
 include $(wildcard tests/bench/*/rules.mk)
