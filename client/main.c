@@ -7,7 +7,9 @@
 #include "client/arguments.h"
 #include "client/help.h"
 #include "client/interrupt.h"
+#include "client/jobs/commands.h"
 #include "client/restore/restore.h"
+#include "client/restorers.h"
 #include "client/terminal/terminal.h"
 #include "core/base/memory.h"
 #include "core/base/version.h"
@@ -15,13 +17,40 @@
 typedef struct {
     const char *name;
     Command command;
+    const char *needs; /* the name of its operands, if there must be some */
+    /* One of these three: */
     int (*run)(const Arguments *arguments);
-    int (*main)(int argc, char **argv); /* in place of those two, for one that reads its own arguments */
+    int (*run_on_daemon)(Server *server, const Arguments *arguments);
+    int (*main)(int argc, char **argv); /* for one that reads its own arguments */
 } Subcommand;
 
 static const Subcommand SUBCOMMANDS[] = {
-    {"restore", COMMAND_RESTORE, .run = restore_run},
+    {"restore", COMMAND_RESTORE, "INPUT", .run = restore_run},
+    {"restorers", COMMAND_RESTORERS, .run = restorers_run},
+    {"submit", COMMAND_SUBMIT, "INPUT", .run_on_daemon = submit_run},
+    {"jobs", COMMAND_JOBS, .run_on_daemon = list_run},
+    {"watch", COMMAND_WATCH, "JOB", .run_on_daemon = watch_run},
+    {"fetch", COMMAND_FETCH, "JOB", .run_on_daemon = fetch_run},
+    {"cancel", COMMAND_CANCEL, "JOB", .run_on_daemon = cancel_run},
 };
+
+static bool check_operands(const Subcommand *subcommand, const Arguments *arguments, Error *error)
+{
+    if (subcommand->needs && !arguments->operand_count && !arguments->help)
+        return error_set(error, ERROR_USAGE, "usage", "`shellac %s` needs at least one %s", subcommand->name,
+                         subcommand->needs);
+    return subcommand->command != COMMAND_JOBS || !arguments->operand_count ||
+           error_set(error, ERROR_USAGE, "usage", "to search the jobs, use --name %s", arguments->operands[0]);
+}
+
+static int run_on_daemon(const Subcommand *subcommand, const Arguments *arguments)
+{
+    Error error;
+    Server *server = server_open(arguments, &error);
+    const int status = server ? subcommand->run_on_daemon(server, arguments) : terminal_fail(NULL, &error);
+    server_close(server);
+    return status;
+}
 
 static int run_subcommand(const Subcommand *subcommand, int argc, char **argv)
 {
@@ -30,14 +59,15 @@ static int run_subcommand(const Subcommand *subcommand, int argc, char **argv)
     Arguments arguments;
     Error error;
     int status = EXIT_SUCCESS;
-    if (!arguments_parse(subcommand->command, argc, argv, &arguments, &error)) {
+    if (!arguments_parse(subcommand->command, argc, argv, &arguments, &error) ||
+        !check_operands(subcommand, &arguments, &error)) {
         status = terminal_fail(NULL, &error);
         fprintf(stderr, "Try `shellac %s --help`.\n", subcommand->name);
     } else if (arguments.help) {
         help_print_command(subcommand->command);
     } else {
         interrupt_catch();
-        status = subcommand->run(&arguments);
+        status = subcommand->run ? subcommand->run(&arguments) : run_on_daemon(subcommand, &arguments);
     }
     arguments_free(&arguments);
     return status;

@@ -45,6 +45,11 @@ bool inputs_check(const char *input, Error *error)
     return !inputs_is_folder(input) || error_from_errno(error, EISDIR, "cannot list it");
 }
 
+bool inputs_check_found(const TaskList *list, const char *where, Error *error)
+{
+    return list->count || error_set(error, ERROR_NOT_FOUND, "not_found", "there is no recording in %s", where);
+}
+
 Task *inputs_add(TaskList *list, char *input, char *name)
 {
     if ((list->count & (list->count - 1)) == 0) /* full at each power of two */

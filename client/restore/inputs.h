@@ -9,6 +9,8 @@ typedef struct {
     char *input;
     char *name;                 /* below the folder that was named */
     char *paths[PRODUCT_COUNT]; /* NULL for what is not wanted */
+    bool makes_folders;         /* for those paths, where they are missing */
+    const char *access;         /* the listening copy's format, where that is settled already; a literal or NULL */
 } Task;
 
 typedef struct {
@@ -39,3 +41,6 @@ bool inputs_is_folder(const char *path);
 
 /* Fails, with the reason, for a recording that is missing or may not be read. */
 bool inputs_check(const char *input, Error *error);
+
+/* Fails for an empty list, and names `where` we looked. */
+bool inputs_check_found(const TaskList *list, const char *where, Error *error);

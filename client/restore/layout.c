@@ -9,8 +9,6 @@
 #include "core/audio/reader.h"
 #include "core/base/memory.h"
 
-static const char USUAL_ACCESS[] = "mp3";
-
 typedef struct {
     const Arguments *arguments;
     bool is_batch;
@@ -102,17 +100,19 @@ static bool shares_place(const Layout *layout, Product product)
 }
 
 /* "csv", or "trace.csv" where other kinds of file lie in the same folder. */
-static Path companion_extension(const Layout *layout, Product product)
+static Path companion_extension(const Layout *layout, const Task *task, Product product)
 {
     const ProductInfo *info = product_info(product);
     const char *extension = info->extension ? info->extension : options_text(layout->arguments->options, "access");
-    extension = extension ? extension : USUAL_ACCESS;
+    extension = extension ? extension : task->access ? task->access : USUAL_ACCESS;
     return shares_place(layout, product) ? path_of("%s.%s", info->name, extension) : path_of("%s", extension);
 }
 
 static void lay_out_batch(Layout *layout, TaskList *list)
 {
     const char *output = layout->places[PRODUCT_RESULT];
+    for (Task *task = list->tasks; task < list->tasks + list->count; task++)
+        task->makes_folders = true;
     for (int pass = 0; pass < 2; pass++) /* those that can keep their names choose first */
         for (Task *task = list->tasks; task < list->tasks + list->count; task++)
             if (keeps_name(layout, task) == (pass == 0))
@@ -121,11 +121,12 @@ static void lay_out_batch(Layout *layout, TaskList *list)
     for (Product product = 0; product < PRODUCT_RESULT; product++) {
         if (!layout->places[product])
             continue;
-        const Path extension = companion_extension(layout, product);
+
         for (Task *task = list->tasks; task < list->tasks + list->count; task++) {
             const char *result = task->paths[PRODUCT_RESULT];
             const char *name = *result ? result + strlen(within(output, "").text) : task->name;
-            task->paths[product] = claim_in_folder(layout, layout->places[product], name, extension.text);
+            task->paths[product] =
+                claim_in_folder(layout, layout->places[product], name, companion_extension(layout, task, product).text);
         }
     }
 }
@@ -138,13 +139,14 @@ static bool lay_out_one(Layout *layout, Task *task, Product product, Error *erro
         return error_set(error, ERROR_USAGE, "usage", "the option %s needs a file to write: add --%s FILE",
                          product_info(product)->name, product_info(product)->name);
     if (is_implied)
-        task->paths[product] = claim_in_folder(layout, "", output, companion_extension(layout, product).text);
+        task->paths[product] = claim_in_folder(layout, "", output, companion_extension(layout, task, product).text);
     else if (names_folder(place))
         task->paths[product] =
             claim_in_folder(layout, place, deliver_is_stream(output) ? task->name : name_of_path(output),
-                            companion_extension(layout, product).text);
+                            companion_extension(layout, task, product).text);
     else if (claim(layout, place))
         task->paths[product] = memory_copy_text(place);
+    task->makes_folders |= names_folder(place);
     return task->paths[product] ||
            error_set(error, ERROR_USAGE, "usage", "two files would be written to %s: give each its own name", place);
 }
@@ -205,44 +207,33 @@ bool layout_tasks(const Arguments *arguments, TaskList *list, Error *error)
     return is_laid && check_inputs_spared(arguments, list, error);
 }
 
-/* Sets `key` to what the file's extension stands for, unless the user has asked for something else. */
-static bool set_by_extension(Options *options, const char *key, const char *meant, const char *path, Error *error)
+bool layout_check_places(const Task *task, Error *error)
 {
-    const char *asked = options_text(options, key);
-    if (meant && asked && strcmp(meant, asked) != 0)
-        return error_set(error, ERROR_USAGE, "usage", "%s=%s does not agree with the name %s", key, asked, path);
-    if (!meant && extension_is_media(name_extension(path)))
-        return error_set(
-            error, ERROR_USAGE, "usage",
-            "cannot write %s: a result is .wav, .flac, .aiff, .w64 or .caf, and a listening copy (--access) "
-            "is .mp3, .opus or .flac",
-            path);
-    return !meant || options_set(options, key, meant, error);
+    for (Product product = 0; product < PRODUCT_COUNT; product++)
+        if (task->paths[product] && !deliver_check(task->paths[product], task->makes_folders, error))
+            return false;
+    return true;
 }
 
-static bool set_from_paths(Options *options, const Task *task, Error *error)
+static bool goes_to_standard_output(const char *path)
 {
-    const char *result = task->paths[PRODUCT_RESULT], *access = task->paths[PRODUCT_ACCESS];
-    if (result && !set_by_extension(options, "format", extension_format(name_extension(result)), result, error))
-        return false;
-    if (access && !set_by_extension(options, "access", extension_access(name_extension(access)), access, error))
-        return false;
-    if (access && !options_text(options, "access") && !options_set(options, "access", USUAL_ACCESS, error))
-        return false;
-    return !task->paths[PRODUCT_UNCERTAINTY] || options_set(options, "uncertainty", "true", error);
+    return path && strcmp(path, "/dev/null") != 0 &&
+           strcmp(inputs_identity(path, STDOUT_FILENO).text, inputs_identity("-", STDOUT_FILENO).text) == 0;
 }
 
-Options *layout_options(const Arguments *arguments, const Task *task, Error *error)
+bool layout_takes_standard_output(const Arguments *arguments)
 {
-    json_t *given = options_given(arguments->options);
-    Path name = path_of("%s", name_of_path(task->name));
-    text_make_printable(name.text);
-    if (!json_object_get(given, "name") && *name.text)
-        json_object_set_new(given, "name", json_string(name.text));
-    Options *options = options_from_json(given, error);
-    json_decref(given);
-    if (!options || (set_from_paths(options, task, error) && options_check(options, error)))
-        return options;
-    options_free(options);
-    return NULL;
+    for (Product product = 0; product < PRODUCT_COUNT; product++)
+        if (goes_to_standard_output(arguments->products[product]))
+            return true;
+    return goes_to_standard_output(arguments->summary);
+}
+
+bool layout_check_standard_output(const Arguments *arguments, Error *error)
+{
+    if (goes_to_standard_output(arguments->products[PRODUCT_RESULT]) && isatty(STDOUT_FILENO))
+        return error_set(error, ERROR_USAGE, "usage",
+                         "standard output is a terminal: pipe the audio on, or name a file");
+    return !arguments->json || !layout_takes_standard_output(arguments) ||
+           error_set(error, ERROR_USAGE, "usage", "--json and a file cannot share standard output");
 }

@@ -12,8 +12,14 @@ bool layout_is_batch(const Arguments *arguments, const TaskList *list);
 /* Fills in every task's paths. A refusal is ERROR_USAGE. */
 bool layout_tasks(const Arguments *arguments, TaskList *list, Error *error);
 
-/* The command line's options, with the recording's name and what the task's paths say about formats. */
-Options *layout_options(const Arguments *arguments, const Task *task, Error *error);
+/* Makes the folders that the task's paths need, and fails now, rather than after the work, if one cannot be written. */
+bool layout_check_places(const Task *task, Error *error);
 
 /* NAME less its extension, if that is one of sound or video: "no. 5.1.wav" gives "no. 5.1", and so does "no. 5.1". */
 Path layout_stem(const char *name);
+
+/* Whether some file goes to standard output, so that words must go elsewhere. */
+bool layout_takes_standard_output(const Arguments *arguments);
+
+/* Refuses audio for a terminal, and --json beside another use of standard output. */
+bool layout_check_standard_output(const Arguments *arguments, Error *error);

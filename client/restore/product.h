@@ -5,6 +5,8 @@
 
 #include "core/pipeline/tables.h"
 
+static const char USUAL_ACCESS[] = "mp3";
+
 /* In the order of delivery. The result is last, so that where it exists, the rest do. */
 typedef enum {
     PRODUCT_TRACE,

@@ -97,3 +97,13 @@ const char *terminal_member(const json_t *object, const char *key)
     const char *text = json_string_value(json_object_get(object, key));
     return text ? text : "";
 }
+
+json_t *terminal_json_text(const char *text)
+{
+    char *copy = memory_copy_text(text);
+    if (!text_is_utf8(copy))
+        text_make_printable(copy);
+    json_t *string = json_string(copy);
+    free(copy);
+    return string;
+}

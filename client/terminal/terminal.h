@@ -35,3 +35,6 @@ Clock terminal_clock(double seconds);
 
 /* The member as text, or "" where it is absent or not text. */
 const char *terminal_member(const json_t *object, const char *key);
+
+/* As a new JSON string, even if it is not UTF-8. */
+json_t *terminal_json_text(const char *text);
