@@ -29,7 +29,7 @@ typedef struct {
     int64_t max_upload_bytes;
     int64_t max_queue;                     /* jobs that wait, of all users together */
     int64_t user_max_jobs, user_max_bytes; /* each user's jobs that have not ended, and stored bytes; 0: no quota */
-    int64_t reserve_bytes;                 /* of disk, to be left free */
+    int64_t reserve_bytes;                 /* of disk, to be left free; negative: 1 GiB, or 5% of a small disk */
     double retention_seconds;              /* from a job's end to its deletion; 0: for ever */
     double upload_expiry_seconds;          /* from a resumable upload's last piece to its deletion */
     double stall_seconds;                  /* a busy worker that is silent for so long makes the daemon unhealthy */

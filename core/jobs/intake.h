@@ -15,7 +15,7 @@ typedef struct Intake Intake;
 Intake *intake_begin(Queue *queue, const User *caller, int64_t expected_bytes, const char *idempotency_key,
                      Error *error);
 
-/* Call as a body of unknown length grows, with its length so far. Cheap. Refuses as intake_begin does. */
+/* Call as the body grows, with its length so far, which may pass the one expected. Cheap. Refuses as intake_begin does. */
 bool intake_grow(Intake *intake, int64_t total_bytes, Error *error);
 
 /* The file for the caller to create, write and close. There is no need to sync it. Valid as long as the intake. */
@@ -26,6 +26,7 @@ typedef struct {
     const char *source;   /* NULL, or a job whose original is to be reused */
     const char *upload;   /* NULL, or a resumable upload, which the job uses up; ERROR_CONFLICT if it is incomplete */
     const Digest *digest; /* of the file at intake_path, if the caller hashed it on the way; or NULL */
+    const char *expected_sha256; /* NULL, or in lower-case hex: another recording is ERROR_USAGE (digest_mismatch) */
 } Submission;
 
 /* Probes, syncs and commits, and frees the intake whatever happens. A failure leaves no file. A repeated idempotency

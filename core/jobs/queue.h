@@ -26,9 +26,8 @@ Queue *queue_open(uv_loop_t *loop, const QueueConfig *config, Error *error);
 void queue_reconfigure(Queue *queue, const QueueConfig *config);
 const QueueConfig *queue_config(const Queue *queue);
 
-/* Stops the workers, and lets every pending callback come. Then closes its handles, frees the queue and calls
- * `stopped`, which may be NULL. Calls made meanwhile still work, so it may run beside the server's own stop; but free
- * every intake and listener before `stopped`, and start nothing new except from the queue's own callbacks. */
+/* Call once every intake and listener is freed. Stops the workers and lets every pending callback come, from which
+ * the queue may still be used. Then closes its handles, frees the queue and calls `stopped`, which may be NULL. */
 void queue_stop(Queue *queue, void (*stopped)(void *context), void *context);
 
 /* With its live progress. Release it with job_free. A NULL caller sees every job: for a signed link. */
@@ -44,7 +43,7 @@ Path queue_job_folder(const Queue *queue, const Id *id);
 /* Cancelling twice is harmless. A job that is done or has failed is ERROR_CONFLICT (job_ended). */
 void queue_cancel(Queue *queue, const User *caller, const char *id, JobDone *done, void *context);
 
-/* Stops the job and forgets it. Its folder is gone before `done`, unless a worker still holds it. */
+/* Stops the job and forgets it. Its folder is removed before `done`, and again when the last worker lets go. */
 void queue_delete(Queue *queue, const User *caller, const char *id, QueueDone *done, void *context);
 
 typedef struct JobListener JobListener;

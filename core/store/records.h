@@ -104,7 +104,7 @@ typedef struct {
     int64_t length, offset; /* the bytes promised, and those that are safely on disk */
     char *metadata, *name;  /* the client's own text, verbatim; and the name that a job takes from it */
     double touched_seconds; /* by the store's clock */
-    int64_t expires_ms;     /* not stored: by the wall clock */
+    int64_t expires_ms;     /* not stored: by the wall clock, or 0 for never */
 } Upload;
 
 void upload_free(Upload *upload);

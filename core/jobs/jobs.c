@@ -1,0 +1,193 @@
+/* What a client does with a job that exists: look, list, cancel and delete. Retention deletes in the same way. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "core/base/log.h"
+#include "core/base/memory.h"
+#include "core/jobs/life/ending.h"
+#include "core/jobs/life/forecast.h"
+#include "core/jobs/state/chores.h"
+#include "core/pipeline/tables.h"
+
+Path queue_job_folder(const Queue *queue, const Id *id)
+{
+    return path_of("%s/jobs/%s", queue->files.text, id->text);
+}
+
+static bool refuse_unknown(Error *error)
+{
+    return error_set(error, ERROR_NOT_FOUND, "not_found",
+                     "there is no such job: check the id. It may have been deleted, or have passed the retention time");
+}
+
+/* A row that has not ended and has no ticket is one whose commit the loop has yet to hear of: it does not exist yet. */
+static bool complete_stored(Job *job)
+{
+    job->eta_seconds = NAN;
+    job->segments_ready = job->state == JOB_DONE ? job->segments : 0;
+    return job_state_is_final(job->state);
+}
+
+static Job *find_job(Queue *queue, const char *id, Error *error)
+{
+    Ticket *ticket = ticket_find(queue, id);
+    if (ticket && !job_state_is_final(ticket->job->state))
+        return job_copy(forecast_job(ticket));
+    Job *job = store_get_job(queue->store, id, error);
+    if (job && !complete_stored(job)) {
+        job_free(job);
+        refuse_unknown(error);
+        return NULL;
+    }
+    while (job && job->segments_ready < job->segments &&
+           table_has_segment(queue_job_folder(queue, &job->id).text, job->segments_ready))
+        job->segments_ready++;
+    return job;
+}
+
+Job *queue_get(Queue *queue, const User *caller, const char *id, Error *error)
+{
+    Error cause = {.kind = ERROR_NOT_FOUND};
+    Job *job = id_is_valid(id) ? find_job(queue, id, &cause) : NULL;
+    if (job && queue_shows(caller, job->owner))
+        return job;
+    if (job || cause.kind == ERROR_NOT_FOUND)
+        refuse_unknown(error);
+    else if (error)
+        *error = cause;
+    job_free(job);
+    return NULL;
+}
+
+typedef struct {
+    Queue *queue;
+    unsigned states;
+    JobVisitor *visit;
+    void *context;
+} Listing;
+
+/* A row may be a moment ahead of its ticket. The list goes by the ticket, as queue_get does. */
+static void visit_row(void *context, const Job *row)
+{
+    const Listing *listing = context;
+    Ticket *ticket = ticket_find(listing->queue, row->id.text);
+    Job job = ticket ? *forecast_job(ticket) : *row;
+    if ((ticket || complete_stored(&job)) && (!listing->states || listing->states & 1U << job.state))
+        listing->visit(listing->context, &job);
+}
+
+bool queue_list(Queue *queue, const User *caller, const JobQuery *query, JobVisitor *visit, void *context, Cursor *next,
+                Error *error)
+{
+    Listing listing = {queue, query->states, visit, context};
+    const int64_t owner = !caller || caller->is_admin ? -1 : caller->number;
+    return store_list_jobs(queue->store, owner, query, visit_row, &listing, next, error);
+}
+
+/* A cancel or a delete, on its way. */
+typedef struct {
+    Queue *queue;
+    Id id;
+    JobDone *cancelled;
+    QueueDone *deleted;
+    void *context;
+    Holding freed;
+} Order;
+
+/* Calls `next` with a new order, once the job has ended or it is clear that it cannot. */
+static void end_first(Order model, const User *caller, const char *id, QueueDone *next)
+{
+    Order *order = memory_new(1, sizeof *order);
+    *order = model;
+    Error error;
+    Job *job = queue_get(order->queue, caller, id, &error);
+    if (job)
+        order->id = job->id;
+    if (job && !job_state_is_final(job->state))
+        ending_cancel(ticket_find(order->queue, id), next, order);
+    else
+        chore_answer(order->queue, next, order, job ? NULL : &error);
+    job_free(job);
+}
+
+static void answer_cancel(void *context, const Error *failure)
+{
+    Order *order = context;
+    Error error;
+    Job *job = failure ? NULL : queue_get(order->queue, NULL, order->id.text, &error);
+    if (job && job->state != JOB_CANCELLED)
+        error_set(&error, ERROR_CONFLICT, "job_ended",
+                  "the job has already ended as %s, so there is nothing to cancel: delete it to remove its files",
+                  job_state_name(job->state));
+    if (job && job->state == JOB_CANCELLED)
+        order->cancelled(order->context, job, NULL);
+    else
+        order->cancelled(order->context, NULL, failure ? failure : &error);
+    job_free(job);
+    free(order);
+}
+
+void queue_cancel(Queue *queue, const User *caller, const char *id, JobDone *done, void *context)
+{
+    end_first((Order){queue, .cancelled = done, .context = context}, caller, id, answer_cancel);
+}
+
+static bool apply_delete(Store *store, void *context, Error *error)
+{
+    Order *order = context;
+    return store_delete_job(store, order->id.text, &order->freed, error) ||
+           (error->kind == ERROR_NOT_FOUND && refuse_unknown(error));
+}
+
+static void finish_delete(void *context, const Error *error)
+{
+    Order *order = context;
+    Queue *queue = order->queue;
+    if (error) {
+        order->deleted(order->context, error);
+    } else {
+        Ticket *ticket = ticket_find(queue, order->id.text);
+        if (ticket)
+            ticket->is_deleted = true;
+        queue->figures.jobs[order->freed.state]--;
+        room_release(queue->room, (Claim){order->freed.owner, .bytes = order->freed.bytes});
+        chore_remove(queue, queue_job_folder(queue, &order->id).text, order->deleted, order->context, NULL);
+    }
+    free(order);
+}
+
+static void commit_delete(void *context, const Error *error)
+{
+    const Order *order = context;
+    if (error)
+        finish_delete(context, error);
+    else
+        writer_submit(order->queue->writer, (Change){apply_delete, finish_delete, context, .skips_sync = false});
+}
+
+void queue_delete(Queue *queue, const User *caller, const char *id, QueueDone *done, void *context)
+{
+    end_first((Order){queue, .deleted = done, .context = context}, caller, id, commit_delete);
+}
+
+/* Goes straight on to the next batch, unless this one met a failure. */
+static void count_expired(void *context, const Error *error)
+{
+    Queue *queue = context;
+    if (--queue->expiring == 0 && !error && !queue->is_stopping)
+        jobs_expire(queue);
+}
+
+void jobs_expire(Queue *queue)
+{
+    const double retention_seconds = queue->config.retention_seconds;
+    IdBatch batch;
+    if (retention_seconds <= 0 ||
+        !store_jobs_ended_before(queue->store, writer_clock_seconds(queue->writer) - retention_seconds, &batch, NULL))
+        return;
+    for (int i = 0; i < batch.count; i++) {
+        log_line(LOG_LEVEL_INFO, "job %s has passed the retention time, and is deleted", batch.ids[i].text);
+        queue->expiring++;
+        queue_delete(queue, NULL, batch.ids[i].text, count_expired, queue);
+    }
+}

@@ -1,0 +1,171 @@
+#include "core/jobs/life/dispatch.h"
+
+#include <math.h>
+
+#include "core/base/clock.h"
+#include "core/base/memory.h"
+#include "core/jobs/life/forecast.h"
+#include "core/jobs/life/results.h"
+
+static bool is_remote(const Ticket *ticket, StepKind kind)
+{
+    return kind == STEP_SEGMENTS && ticket->venue == &ticket->queue->remote;
+}
+
+/* A task costs the cluster seconds to start, so ranges are as long as still lets the jobs at hand fill every slot. */
+static int range_length(const Ticket *ticket)
+{
+    const Queue *queue = ticket->queue;
+    const double even = ceil((double)ticket->course.segments * room_total(queue->room).jobs / queue->config.slurm.max_tasks);
+    return fmin(even, fmin(queue->config.slurm.task_segments, ceil(ticket->course.segments / 2.0)));
+}
+
+static double next_step_seconds(const void *job)
+{
+    const Ticket *ticket = job;
+    const StepKind kind = ticket_next_step(ticket);
+    if (kind == STEP_NONE || !ticket_may_run(ticket))
+        return NAN;
+    return forecast_step_seconds(ticket, kind) * (is_remote(ticket, kind) ? range_length(ticket) : 1);
+}
+
+/* Takes the segments, if it is that kind of step, and books it. */
+static Step *new_step(Ticket *ticket, StepKind kind, int first, int count)
+{
+    Queue *queue = ticket->queue;
+    Step *step = memory_new(1, sizeof *step);
+    *step = (Step){kind,
+                   ticket->id,
+                   queue_job_folder(queue, &ticket->id),
+                   first,
+                   count,
+                   .is_folder_idle = LIST_EMPTY(&ticket->steps) && ticket->course.started_ms != 0,
+                   .ticket = ticket,
+                   .charged_seconds = forecast_step_seconds(ticket, kind) * (kind == STEP_SEGMENTS ? count : 1),
+                   .is_remote = is_remote(ticket, kind)};
+    for (int index = first; index < first + count; index++)
+        ticket_mark_segment(ticket, index, SEGMENT_TAKEN);
+    LIST_INSERT_HEAD(&ticket->steps, step, in_ticket);
+    LIST_INSERT_HEAD(&queue->steps, step, in_queue);
+    queue->worker_steps += !step->is_remote;
+    ticket->venue->steps++;
+    ticket->venue->is_forecast_stale = true;
+    fair_charge(&ticket->share, step->charged_seconds);
+    ticket->retry_at = 0;
+    ticket->course.state = JOB_RUNNING;
+    if (!ticket->course.started_ms)
+        ticket->course.started_ms = clock_wall_ms();
+    queue_quicken(queue);
+    return step;
+}
+
+static Step *take_next_step(Ticket *ticket)
+{
+    const StepKind kind = ticket_next_step(ticket);
+    if (kind != STEP_SEGMENTS)
+        return new_step(ticket, kind, 0, 0);
+    int first = ticket->segments_ready, count = 1;
+    while (ticket->segments[first].state != SEGMENT_WAITING)
+        first++;
+    while (is_remote(ticket, kind) && count < range_length(ticket) && first + count < ticket->course.segments &&
+           ticket->segments[first + count].state == SEGMENT_WAITING)
+        count++;
+    return new_step(ticket, kind, first, count);
+}
+
+static void give_to_worker(void *context, const Error *failure)
+{
+    Step *step = context;
+    if (!failure && workers_run(step->ticket->queue->workers, step, &step->error))
+        return;
+    if (failure)
+        step->error = *failure;
+    if (step->error.kind != ERROR_NO_SPACE)
+        step->error.kind = ERROR_BUSY; /* no fault of the job's */
+    results_take(step);
+}
+
+/* A worker starts only once the database says that the job is in flight, so a crash that it causes is counted. */
+static void start_next_step(Ticket *ticket)
+{
+    const bool is_marked = ticket->course.is_in_flight && ticket->job->is_in_flight;
+    Step *step = take_next_step(ticket);
+    if (step->is_remote) {
+        cluster_run(ticket->queue->cluster, step);
+    } else if (!is_marked || !workers_run(ticket->queue->workers, step, NULL)) {
+        ticket->course.is_in_flight = true;
+        ticket_save(ticket, give_to_worker, step);
+    }
+}
+
+static bool is_open(const Queue *queue, const Venue *venue)
+{
+    return venue == &queue->local || (queue->cluster && cluster_takes_work(queue->cluster));
+}
+
+/* The oldest job under suspicion of crashing the daemon that has a worker, or wants one. */
+static Ticket *find_suspect(Queue *queue)
+{
+    if (!queue->has_suspects)
+        return NULL;
+    queue->has_suspects = false;
+    Ticket *ticket = NULL;
+    TAILQ_FOREACH(ticket, &queue->tickets, link) {
+        if (!ticket_is_live(ticket) || ticket->course.crashes < CRASHES_BEFORE_ALONE)
+            continue;
+        queue->has_suspects = true;
+        if (ticket_has_worker(ticket) || (is_open(queue, ticket->venue) && !isnan(next_step_seconds(ticket)) &&
+                                          !is_remote(ticket, ticket_next_step(ticket))))
+            return ticket;
+    }
+    return NULL;
+}
+
+static bool start_one(Queue *queue, Venue *venue)
+{
+    const bool has_worker = queue->worker_steps < queue->config.workers;
+    if (!is_open(queue, venue) || venue->steps >= venue_capacity(queue, venue) || (venue == &queue->local && !has_worker))
+        return false;
+    const Share *share = fair_pick(venue->fair, next_step_seconds);
+    if (!share || (!has_worker && !is_remote(share->job, ticket_next_step(share->job))))
+        return false;
+    start_next_step(share->job);
+    return true;
+}
+
+/* The cluster's jobs need workers too, to plan and to assemble; so they and the previews take turns to ask first. */
+static bool start_any(Queue *queue)
+{
+    Venue *first = queue->is_remote_first ? &queue->remote : &queue->local;
+    Venue *second = queue->is_remote_first ? &queue->local : &queue->remote;
+    if (!start_one(queue, first))
+        return start_one(queue, second);
+    queue->is_remote_first = !queue->is_remote_first;
+    return true;
+}
+
+void dispatch(Queue *queue)
+{
+    if (queue->is_stopping || room_spare_bytes(queue->room) < 0)
+        return;
+    Ticket *suspect = find_suspect(queue);
+    if (suspect && queue->worker_steps == 0)
+        start_next_step(suspect);
+    while (!suspect && start_any(queue))
+        continue;
+}
+
+Step *dispatch_adopt(void *context, const Id *job, int first, int count)
+{
+    Queue *queue = context;
+    Ticket *ticket = ticket_find(queue, job->text);
+    if (!ticket || !ticket_is_live(ticket) || !is_remote(ticket, STEP_SEGMENTS) || first < 0 || count < 1 ||
+        count > ticket->course.segments - first)
+        return NULL;
+    for (int index = first; index < first + count; index++)
+        if (ticket->segments[index].state != SEGMENT_WAITING)
+            return NULL;
+    Step *step = new_step(ticket, STEP_SEGMENTS, first, count);
+    ticket_save(ticket, NULL, NULL);
+    return step;
+}

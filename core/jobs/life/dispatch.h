@@ -1,0 +1,10 @@
+/* Handing out steps: to whom next, and to which worker or task. results.h takes them back. */
+#pragma once
+
+#include "core/jobs/life/ticket.h"
+
+/* Starts as many steps as there is room for. Call it whenever that may have changed. */
+void dispatch(Queue *queue);
+
+/* For ClusterHooks: a step for a task that an earlier daemon started, or NULL if nobody wants that work. */
+Step *dispatch_adopt(void *queue, const Id *job, int first, int count);

@@ -1,0 +1,18 @@
+/* What a task tells the daemon: a small file in the job's work folder, named by the task's number in Slurm. */
+#pragma once
+
+#include <stdint.h>
+
+#include "core/base/error.h"
+
+typedef struct {
+    int segment;     /* that it is working on */
+    double fraction; /* of that */
+    double seconds;  /* since it began; while this grows, it is alive */
+    Error error;     /* why it gave up, if it did */
+} TaskStatus;
+
+bool task_status_save(const char *folder, int64_t task, const TaskStatus *status);
+
+/* False if there is none yet. */
+bool task_status_load(const char *folder, int64_t task, TaskStatus *status);

@@ -1,0 +1,83 @@
+/* The inside of the queue, which the files of this floor share. All of it is the loop's alone, unless marked. */
+#pragma once
+
+#include <stdatomic.h>
+#include <sys/queue.h>
+
+#include "core/jobs/deliveries.h"
+#include "core/jobs/health.h"
+#include "core/jobs/sharing/fair.h"
+#include "core/jobs/sharing/room.h"
+#include "core/jobs/slurm/cluster.h"
+#include "core/jobs/state/id_set.h"
+#include "core/jobs/steps/workers.h"
+#include "core/store/writer.h"
+
+/* Where a job's segments run: on the workers, or on the cluster. Each has its own turns. */
+typedef struct {
+    Fair *fair;
+    int64_t steps; /* in flight, of its jobs */
+
+    /* Recent steps: the time that they took, and the time that the pipeline had guessed. */
+    double taken_seconds, guessed_seconds;
+
+    bool is_forecast_stale;
+    double forecast_at, backlog_seconds;
+} Venue;
+
+struct Queue {
+    uv_loop_t *loop;
+    QueueConfig config;
+    Path files; /* absolute */
+    int lock_fd;
+    Store *store; /* for reading */
+    Writer *writer;
+    Digest link_secret;
+    bool has_had_user; /* it never turns false again, so the database need not be asked */
+    Room *room;
+
+    TAILQ_HEAD(, Ticket) tickets; /* in order of arrival */
+    void *ticket_tree;            /* the same, by id, for tsearch */
+    bool has_suspects;
+
+    Venue local, remote;
+    bool is_remote_first;
+    Workers *workers;
+    Cluster *cluster; /* NULL unless the executor is Slurm */
+    LIST_HEAD(, Step) steps;
+    int64_t worker_steps;
+
+    Courier courier;
+    IdSet sent_deliveries, held_uploads;
+    int expiring; /* deletions by age that are under way */
+    int chores;
+
+    Health figures; /* only the counts are kept up; queue_health adds the rest */
+
+    uv_timer_t tick;
+    uint64_t rounds_at_ms; /* by the loop's clock; 0 before the first */
+    double clock_saved_at;
+    atomic_bool is_stopping; /* chores read it too */
+    double stop_by;
+    void (*stopped)(void *context);
+    void *stopped_context;
+};
+
+/* Whether the caller may see what that user owns. */
+static inline bool queue_shows(const User *caller, int64_t owner)
+{
+    return !caller || caller->is_admin || caller->number == owner;
+}
+
+/* Makes the next tick come soon, since there is work to watch. */
+void queue_quicken(Queue *queue);
+
+/* Hands the courier whatever is due. */
+void deliveries_send_due(Queue *queue);
+
+/* Each deletes a batch of what has outlived its time. */
+void jobs_expire(Queue *queue);
+void uploads_expire(Queue *queue);
+
+/* What such uploads have booked. */
+Claim uploads_claim(const Holding *holding);

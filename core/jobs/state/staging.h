@@ -1,0 +1,25 @@
+/* Turning a recording and its options into a job's folder, whole and synced. Runs in the pool, and touches no queue. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "core/base/file.h"
+#include "core/pipeline/pipeline.h"
+#include "core/store/store.h"
+
+typedef struct {
+    Path folder, original;
+    Path link_to;     /* the file that is to be the original, if it was not written in place; otherwise empty */
+    char *origin;     /* NULL for a body; otherwise the source or the upload, as the request named it */
+    char *expected_sha256, *default_name; /* each may be NULL */
+    Options *options;
+    Limits limits;
+    bool is_repeat; /* its key is known, so only the request's digest is wanted */
+    const atomic_bool *is_stopping;
+
+    Idempotency idempotency; /* the key is given, and the digest is worked out */
+    Job job;                 /* id and owner are given, and perhaps sha256; the rest is filled in */
+} Staging;
+
+bool staging_run(Staging *staging, Error *error);
+void staging_clear(Staging *staging);

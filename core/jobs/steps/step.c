@@ -1,0 +1,84 @@
+#include "core/jobs/steps/step.h"
+
+#include <fts.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "core/base/clock.h"
+#include "core/base/memory.h"
+
+static bool hear(void *context, double fraction)
+{
+    Step *step = context;
+    const double now = clock_monotonic_seconds();
+    step->seconds = step->seconds + (now - step->heard_at);
+    step->heard_at = now;
+    if (fraction > step->fraction)
+        step->fraction = fraction;
+    return !step->is_cancelled;
+}
+
+int64_t step_tidy_folder(const char *folder)
+{
+    pipeline_remove_work(folder);
+    pipeline_remove_drafts(folder);
+    int64_t bytes = 0;
+    FTS *walk = fts_open((char *[]){(char *)folder, NULL}, FTS_PHYSICAL | FTS_NOCHDIR, NULL);
+    if (!walk)
+        return 0;
+    for (const FTSENT *entry = fts_read(walk); entry; entry = fts_read(walk))
+        bytes += entry->fts_info == FTS_F ? entry->fts_statp->st_size : 0;
+    fts_close(walk);
+    return bytes;
+}
+
+static bool collect_outcome(Step *step)
+{
+    step->outcome = pipeline_outcome(step->folder.text, &step->error);
+    if (step->outcome)
+        step->folder_bytes = step_tidy_folder(step->folder.text);
+    return step->outcome;
+}
+
+/* Also finds out how far an earlier run had come. */
+static bool plan(Step *step, const Watch *watch)
+{
+    const char *folder = step->folder.text;
+    if (pipeline_is_done(folder))
+        return collect_outcome(step);
+    if (step->is_folder_idle)
+        pipeline_remove_drafts(folder);
+    if (!pipeline_plan(folder, watch, &step->plan, &step->error))
+        return false;
+    step->is_segment_done = memory_new(step->plan.segments, sizeof(bool));
+    for (int index = 0; index < step->plan.segments; index++)
+        step->is_segment_done[index] = pipeline_segment_is_done(folder, index);
+    return true;
+}
+
+static bool run(Step *step, const Watch *watch)
+{
+    if (!watch_report(watch, 0))
+        return error_cancelled(&step->error);
+    if (step->kind == STEP_PLAN)
+        return plan(step, watch);
+    if (step->kind == STEP_SEGMENTS)
+        return pipeline_segment(step->folder.text, step->first, watch, &step->error);
+    return pipeline_assemble(step->folder.text, watch, &step->error) && collect_outcome(step);
+}
+
+void step_run(Step *step)
+{
+    const Watch watch = watch_of(hear, step);
+    step->heard_at = clock_monotonic_seconds();
+    if (run(step, &watch))
+        step->error.kind = ERROR_NONE;
+    hear(step, 0);
+}
+
+void step_free(Step *step)
+{
+    free(step->is_segment_done);
+    json_decref(step->outcome);
+    free(step);
+}

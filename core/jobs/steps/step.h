@@ -1,0 +1,50 @@
+/* One piece of a job's work, as it is handed to a worker or to the cluster. */
+#pragma once
+
+#include <stdatomic.h>
+#include <sys/queue.h>
+
+#include "core/base/file.h"
+#include "core/pipeline/pipeline.h"
+#include "core/store/records.h"
+
+typedef enum { STEP_NONE, STEP_PLAN, STEP_SEGMENTS, STEP_ASSEMBLE } StepKind;
+
+typedef struct Ticket Ticket;
+
+typedef struct Step {
+    /* Set by the loop before it is handed over. */
+    StepKind kind;
+    Id job;
+    Path folder;
+    int first, count;    /* segments: one for a worker, and a range for the cluster */
+    bool is_folder_idle; /* nothing else writes there, so a plan may clear up after a crash */
+
+    /* Shared while it runs. */
+    atomic_bool is_cancelled;
+    _Atomic double fraction; /* of the plan, the assembly, or the first segment that is not finished */
+    _Atomic double seconds;  /* spent so far */
+    _Atomic double heard_at; /* by the monotonic clock; 0 until it begins */
+
+    /* Results, the loop's to read once the step is handed back. */
+    Error error;
+    PlanInfo plan;
+    bool *is_segment_done; /* after a plan */
+    json_t *outcome;       /* after an assembly, or a plan that found all done */
+    int64_t folder_bytes;  /* with the outcome */
+
+    /* The loop's alone. */
+    Ticket *ticket;
+    LIST_ENTRY(Step) in_ticket, in_queue;
+    int finished; /* segments of the range, from its start */
+    double charged_seconds;
+    bool is_remote;
+} Step;
+
+/* Does it on this thread. */
+void step_run(Step *step);
+
+void step_free(Step *step);
+
+/* For a job that has ended: removes all that is not worth keeping, and returns the size of the rest. */
+int64_t step_tidy_folder(const char *folder);
