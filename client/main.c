@@ -10,6 +10,7 @@
 #include "client/jobs/commands.h"
 #include "client/restore/restore.h"
 #include "client/restorers.h"
+#include "client/score.h"
 #include "client/terminal/terminal.h"
 #include "core/base/memory.h"
 #include "core/base/version.h"
@@ -32,6 +33,7 @@ static const Subcommand SUBCOMMANDS[] = {
     {"watch", COMMAND_WATCH, "JOB", .run_on_daemon = watch_run},
     {"fetch", COMMAND_FETCH, "JOB", .run_on_daemon = fetch_run},
     {"cancel", COMMAND_CANCEL, "JOB", .run_on_daemon = cancel_run},
+    {"score", .main = score_main},
 };
 
 static bool check_operands(const Subcommand *subcommand, const Arguments *arguments, Error *error)
