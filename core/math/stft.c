@@ -32,7 +32,7 @@ static Overlap overlap_of(const Stft *stft, int64_t start, int64_t frames)
 static double fill_window(StftShape shape, float *window)
 {
     const double step = M_PI / shape.size, twice_cosine = 2 * cos(step);
-    double sine = sin(step / 2), before = -sine, energy = 0;
+    double sine = 0, before = -sin(step), energy = 0;
     for (int n = 0; n < shape.size; n++) {
         const double hann = sine * sine, next = twice_cosine * sine - before;
         window[n] = shape.window == STFT_SINE ? sine : shape.window == STFT_HANN ? hann : 0.08 + 0.92 * hann;

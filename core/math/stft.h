@@ -9,6 +9,7 @@
 
 #include "core/math/fft.h"
 
+/* All are periodic: the sine window is sin(pi n / size). */
 typedef enum { STFT_HANN, STFT_SINE, STFT_HAMMING } StftWindow;
 
 typedef struct {

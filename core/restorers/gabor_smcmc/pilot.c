@@ -1,0 +1,81 @@
+/* Whitens and decimates in one pass: each slice is divided by the noise's spectrum, and only its lower bins are
+ * synthesised. */
+#include "core/restorers/gabor_smcmc/pilot.h"
+
+#include "core/math/lanes.h"
+#include "core/math/random.h"
+#include "core/math/scalar.h"
+#include "core/math/silence.h"
+#include "core/math/stft.h"
+
+static const float WINDOW_SECONDS = 0.093F;
+static const float WHITEN_OVERLAP = 4;
+
+/* Noise further than this under the music's floor is whitened as if it were there, to spare the sampler a band so dense
+ * and loud that it would never settle. */
+static const float DEEPEST_DB = 15;
+
+int pilot_decimation(double rate_hz, double bandwidth_hz)
+{
+    int decimation = 1;
+    while (rate_hz / (4 * decimation) >= bandwidth_hz)
+        decimation *= 2;
+    return decimation;
+}
+
+void pilot_bin_powers(const Pilot *pilot, int size, float *powers)
+{
+    const SteadySpectrum *spectrum = pilot->spectrum;
+    float levels_db[STEADY_MOST_BANDS];
+    for (int band = 0; band < spectrum->bands.count; band++)
+        levels_db[band] = max_float(spectrum->level_db[band], spectrum->floor_db[band] - DEEPEST_DB);
+    steady_bin_powers(&spectrum->bands, levels_db, size, powers);
+}
+
+/* The model knows no stretch without noise, so the ends and all digital silence are given some. */
+static void fill_silence(const SteadyTask *task, const Pilot *pilot)
+{
+    const Segment *segment = task->segment;
+    const int64_t frames = segment->signal.frames, end = pilot_sample_at(pilot, frames);
+    const LaneKernels kernels = lanes_kernels(segment->cpu);
+    LaneRandom random = lanes_from_seed(random_derive_seed(task->seed, 2));
+    kernels.normal(&random, pilot->samples, pilot->lead);
+    kernels.normal(&random, pilot->samples + end, pilot->count - end);
+    for (Silence run = {0, 0}; run.to < frames;) {
+        run = silence_next(task->samples, frames, run.to, segment->recording.rate_hz);
+        const int64_t from = pilot_sample_at(pilot, run.from);
+        kernels.normal(&random, pilot->samples + from, pilot_sample_at(pilot, run.to) - from);
+    }
+}
+
+bool pilot_whiten(const SteadyTask *task, const Watch *watch, Pilot *pilot)
+{
+    Arena *arena = task->segment->arena;
+    pilot->samples = ARENA_NEW(arena, float, pilot->count);
+    const Arena mark = *arena;
+    const int size = fft_size_near(WINDOW_SECONDS * task->segment->recording.rate_hz / pilot->decimation);
+    const StftShape narrow = {STFT_HANN, size, size / WHITEN_OVERLAP};
+    const StftShape wide = {STFT_HANN, size * pilot->decimation, narrow.hop * pilot->decimation};
+    Stft *analysis = stft_new(wide), *synthesis = stft_new(narrow);
+    float complex *slice = ARENA_NEW(arena, float complex, fft_bins(wide.size));
+    float *gains = ARENA_NEW(arena, float, fft_bins(wide.size));
+    pilot_bin_powers(pilot, wide.size, gains);
+    for (int k = 0; k < fft_bins(size); k++)
+        gains[k] = k == 0 ? 0 : 1 / sqrtf(gains[k]);
+
+    const int64_t frames = task->segment->signal.frames, slices = stft_slice_count(wide, frames);
+    int64_t t = 0;
+    for (; t < slices && watch_report(watch, (double)t / slices); t++) {
+        const int64_t start = stft_slice_start(wide, t);
+        const float gain = 1 / sqrtf(steady_drift_at(&pilot->drift, start + wide.size / 2.0));
+        stft_analyse(analysis, task->samples, frames, start, slice);
+        for (int k = 0; k < fft_bins(size); k++)
+            slice[k] *= gain * gains[k];
+        stft_synthesise(synthesis, slice, pilot_sample_at(pilot, start), pilot->samples, pilot->count);
+    }
+    stft_free(analysis);
+    stft_free(synthesis);
+    arena_rewind(arena, mark);
+    fill_silence(task, pilot);
+    return t == slices;
+}

@@ -1,0 +1,25 @@
+/* The axes along which a pair of channels is cleaned.
+ *
+ * Related channels are turned so that the first axis points at the music. A panned source then lies wholly on that
+ * axis, so cleaning cannot move it, and it stands 3 dB higher over the two channels' separate noises. */
+#pragma once
+
+#include "core/restorers/restorer.h"
+
+typedef struct {
+    bool is_turned;                                   /* if not, the axes are the channels */
+    float to_axis[GROUP_CHANNELS][GROUP_CHANNELS];    /* by [axis][channel] */
+    float to_channel[GROUP_CHANNELS][GROUP_CHANNELS]; /* by [channel][axis] */
+} Axes;
+
+Axes axes_of_channels(void);
+bool axes_may_turn(const Recording *recording);
+
+/* `noise` is the variance of each channel's steady noise. */
+Axes axes_choose(const Recording *recording, const double noise[GROUP_CHANNELS]);
+
+void axes_project(const Axes *axes, int axis, const Signal *signal, float *samples);
+
+/* Both turn a pair of arrays from axes to channels, in place. */
+void axes_return_samples(const Axes *axes, float *const samples[GROUP_CHANNELS], int64_t frames);
+void axes_return_variances(const Axes *axes, float *const variances[GROUP_CHANNELS], int64_t frames);

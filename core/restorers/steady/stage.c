@@ -1,0 +1,165 @@
+/* The frame around a method that lowers steady noise. */
+#include "core/restorers/steady/stage.h"
+
+#include "core/math/random.h"
+#include "core/math/scalar.h"
+#include "core/math/silence.h"
+
+/* The estimate takes about this share of a stage's time. */
+static const double ESTIMATE_SHARE = 0.15;
+
+/* The survey heard the clicks too. Once earlier stages have removed this share of its noise, it is no guide. */
+static const double MOST_REMOVED_SHARE = 0.5;
+
+static const double DEVIATIONS_IN_95_PERCENT = 1.96;
+
+void steady_trace(const SteadyTask *task, TraceColumn column, int64_t from, int64_t to, double value)
+{
+    for (int i = 0; i < task->channels; i++)
+        log_trace(task->log, column, task->first_channel + i, from, to, value);
+}
+
+void steady_trace_noise(const SteadyTask *task, int64_t from, int64_t to, double gain_db, double doubt_db)
+{
+    const double reach_db = DEVIATIONS_IN_95_PERCENT * hypot(doubt_db, task->doubt_db);
+    for (int channel = task->first_channel; channel < task->first_channel + task->channels; channel++) {
+        const double level_db = task->channel_db[channel] + gain_db;
+        log_trace(task->log, TRACE_NOISE_DB, channel, from, to, level_db);
+        log_trace(task->log, TRACE_NOISE_LOW_DB, channel, from, to, level_db - reach_db);
+        log_trace(task->log, TRACE_NOISE_HIGH_DB, channel, from, to, level_db + reach_db);
+    }
+}
+
+void steady_trace_estimate(const SteadyTask *task)
+{
+    const SteadyDrift *drift = &task->noise->drift;
+    const int64_t frames = task->segment->signal.frames, step = drift->count ? (int64_t)drift->step_frames : frames;
+    for (int64_t from = 0; from < frames; from += step)
+        steady_trace_noise(task, from, min_int(from + step, frames),
+                           db_from_power(steady_drift_at(drift, from + step / 2.0)), 0);
+}
+
+static const float *samples_on(const Segment *segment, int axis)
+{
+    const SteadyFindings *found = segment->findings;
+    if (!found->axes.is_turned)
+        return segment->signal.samples[axis];
+    float *samples = ARENA_NEW(segment->arena, float, segment->signal.frames);
+    axes_project(&found->axes, axis, &segment->signal, samples);
+    return samples;
+}
+
+/* Whether the survey adds anything to what this segment shows. */
+static bool is_survey_a_guide(const Segment *segment)
+{
+    const SteadyFindings *found = segment->findings;
+    if (found->source == STEADY_FROM_GROOVE)
+        return true;
+    if (segment->signal.frames == segment->recording.frames)
+        return false;
+    double removed = 0;
+    for (int channel = 0; channel < segment->signal.channels; channel++)
+        for (int64_t n = 0; n < segment->signal.frames; n++)
+            removed += square(segment->removed_earlier[channel][n]);
+    return removed / segment->signal.frames < MOST_REMOVED_SHARE * (found->variance[0] + found->variance[1]);
+}
+
+static bool estimate_axes(const Segment *segment, SteadyNoise noises[GROUP_CHANNELS])
+{
+    const SteadyFindings *found = segment->findings;
+    const int axes = segment->signal.channels;
+    const bool is_guided = is_survey_a_guide(segment);
+    for (int axis = 0; axis < axes; axis++) {
+        noises[axis] = (SteadyNoise){.spectrum = found->spectrum[axis]};
+        if (found->source == STEADY_FROM_USER)
+            continue;
+        Arena scratch = {0};
+        Segment borrowing = *segment;
+        borrowing.arena = &scratch;
+        const SteadyInput input = {
+            .samples = samples_on(&borrowing, axis),
+            .frames = segment->signal.frames,
+            .rate_hz = segment->recording.rate_hz,
+            .cpu = segment->cpu,
+            .arena = segment->arena,
+            .watch = watch_part(&segment->watch, ESTIMATE_SHARE * axis / axes, ESTIMATE_SHARE * (axis + 1) / axes),
+            .recording_power = steady_axis_power(&segment->recording, &found->axes, axis),
+            .known = is_guided ? &found->spectrum[axis] : NULL,
+            .may_drift_far = found->is_plain[axis]};
+        const bool is_running = steady_estimate(&input, &noises[axis]);
+        arena_free(&scratch);
+        if (!is_running)
+            return false;
+    }
+    return true;
+}
+
+static SteadyTask task_for(const Segment *segment, Removal *removal, const SteadyNoise noises[GROUP_CHANNELS], int axis)
+{
+    const SteadyFindings *found = segment->findings;
+    const SteadySpectrum *const spectra[] = {&noises[0].spectrum, &noises[1].spectrum};
+    const int axes = segment->signal.channels;
+    double need[GROUP_CHANNELS] = {1, 1};
+    if (found->source != STEADY_FROM_USER)
+        steady_weigh_need(&segment->recording, &segment->settings, &found->axes, spectra, need);
+    const Watch rest = watch_part(&segment->watch, ESTIMATE_SHARE, 1);
+    SteadyTask task = {.segment = segment,
+                       .noise = &noises[axis],
+                       .most_share = need[axis] * (1 - amplitude_from_db(-segment->settings.max_reduction_db)),
+                       .seed = segment->seed,
+                       .watch = watch_part(&rest, (double)axis / axes, (axis + 1.0) / axes),
+                       .removed = removal->removed[axis],
+                       .variance = removal->variance[axis],
+                       .log = removal->log,
+                       .first_channel = axis,
+                       .channels = found->axes.is_turned ? (axis == 0) * axes : 1,
+                       .doubt_db = steady_doubt_db(spectra[axis])};
+    for (int channel = 0; channel < axes; channel++)
+        task.channel_db[channel] = db_from_power(steady_channel_variance(&found->axes, spectra, axes, channel));
+    return task;
+}
+
+/* Noise too faint to treat is still traced, and still makes the clean signal uncertain. */
+static void leave_alone(const SteadyTask *task)
+{
+    steady_trace_estimate(task);
+    const float variance = steady_variance(&task->noise->spectrum);
+    for (int64_t n = 0; task->variance && n < task->segment->signal.frames; n++)
+        task->variance[n] = variance;
+}
+
+static void return_to_channels(const Segment *segment, Removal *removal)
+{
+    const SteadyFindings *found = segment->findings;
+    const Signal *signal = &segment->signal;
+    axes_return_samples(&found->axes, removal->removed, signal->frames);
+    if (removal->variance[0])
+        axes_return_variances(&found->axes, removal->variance, signal->frames);
+    for (int channel = 0; channel < signal->channels; channel++) {
+        silence_keep(signal->samples[channel], signal->frames, segment->recording.rate_hz, removal->removed[channel]);
+        if (removal->variance[channel])
+            silence_keep(signal->samples[channel], signal->frames, segment->recording.rate_hz,
+                         removal->variance[channel]);
+    }
+}
+
+bool steady_restore(const Segment *segment, Removal *removal, SteadyMethod method)
+{
+    SteadyNoise noises[GROUP_CHANNELS] = {0};
+    if (!estimate_axes(segment, noises))
+        return false;
+    for (int axis = 0; axis < segment->signal.channels; axis++) {
+        if (noises[axis].spectrum.bands.count == 0)
+            continue;
+        const Arena mark = *segment->arena;
+        SteadyTask task = task_for(segment, removal, noises, axis);
+        task.samples = samples_on(segment, axis);
+        if (task.most_share == 0)
+            leave_alone(&task);
+        else if (!method(&task))
+            return false;
+        arena_rewind(segment->arena, mark);
+    }
+    return_to_channels(segment, removal);
+    return true;
+}

@@ -1,0 +1,75 @@
+/* The steps of the blind estimate, in order. Each has its own file in estimate/. */
+#include "core/restorers/steady/steady.h"
+
+#include "core/math/scalar.h"
+#include "core/restorers/steady/estimate/bands.h"
+#include "core/restorers/steady/estimate/drift.h"
+#include "core/restorers/steady/estimate/floors.h"
+#include "core/restorers/steady/estimate/levels.h"
+
+/* Room for a drift point for every tile row, taken first so that it outlives the working memory. */
+static SteadyDrift new_drift(const SteadyInput *input)
+{
+    const TileShape shape = tiles_shape(input, TILES_LONG);
+    return (SteadyDrift){.first_frame = tiles_centre_frame(shape, 0),
+                         .step_frames = tiles_centre_frame(shape, 1) - tiles_centre_frame(shape, 0),
+                         .db = ARENA_NEW(input->arena, float, shape.rows)};
+}
+
+/* Leaves no bands if there is too little sound to judge. Without room for a drift, none is followed. */
+static bool find_floors(const SteadyInput *input, SteadyDrift *drift, Floors *floors)
+{
+    const Arena mark = *input->arena;
+    TileGrid grid;
+    bool is_running = tiles_read_all(input, &grid);
+    floors->bands.count = 0;
+    if (is_running && grid.sounding_rows > 0) {
+        bands_lay_out(input, &grid, &floors->bands);
+        if (drift->db)
+            drift_follow(input, &grid, &floors->bands, drift);
+        is_running = floors_find(input, &grid, drift, floors);
+    }
+    arena_rewind(input->arena, mark);
+    return is_running;
+}
+
+static double mean_square(const float *samples, int64_t frames)
+{
+    double sum = 0;
+    for (int64_t n = 0; n < frames; n++)
+        sum += square(samples[n]);
+    return sum / frames;
+}
+
+bool steady_estimate(const SteadyInput *input, SteadyNoise *noise)
+{
+    *noise = (SteadyNoise){.drift = new_drift(input)};
+    Floors floors;
+    if (!find_floors(input, &noise->drift, &floors))
+        return false;
+    const double power =
+        input->recording_power > 0 ? input->recording_power : mean_square(input->samples, input->frames);
+    if (floors.bands.count > 0)
+        levels_infer(&floors, db_from_power(power), input->known, input->arena, &noise->spectrum);
+    return true;
+}
+
+bool steady_measure_alone(const SteadyInput *input, SteadySpectrum *spectrum)
+{
+    Floors floors;
+    if (!find_floors(input, &(SteadyDrift){0}, &floors))
+        return false;
+    levels_take_as_noise(&floors, spectrum);
+    return true;
+}
+
+void steady_spectrum_of(const Signal *signal, int channel, double rate_hz, CpuLevel cpu, SteadySpectrum *spectrum)
+{
+    Arena arena = {0};
+    const SteadyInput input = {
+        .samples = signal->samples[channel], .frames = signal->frames, .rate_hz = rate_hz, .cpu = cpu, .arena = &arena};
+    SteadyNoise noise;
+    steady_estimate(&input, &noise);
+    *spectrum = noise.spectrum;
+    arena_free(&arena);
+}

@@ -1,0 +1,167 @@
+/* Finds the steady noise in the survey, and decides whether there is enough of it to act on. */
+#include "core/restorers/steady/study.h"
+
+#include <stdio.h>
+
+#include "core/math/scalar.h"
+
+/* Good recordings have rumble of their own, so only noise above the bass shows damage. */
+static const float LOWEST_TELLING_HZ = 300;
+
+/* Bare noise this far under the recording begins to be treated, and is treated in full once it is higher by the ramp.
+ */
+static const float FAINTEST_DB = -46;
+static const float FAINTEST_AUTOMATIC_DB = -42;
+static const float RAMP_DB = 5;
+static const float CLARITY_POWER = 2;
+
+/* Noise is beyond doubt when it lies bare over this share of the telling bands. */
+static const float PLAIN_SHARE = 0.5F;
+
+double steady_axis_power(const Recording *recording, const Axes *axes, int axis)
+{
+    return axes->is_turned ? square(recording->rms[0]) + square(recording->rms[1]) : square(recording->rms[axis]);
+}
+
+static double bare_variance(const SteadySpectrum *spectrum)
+{
+    double variance = 0;
+    for (int band = 0; band < spectrum->bands.count; band++)
+        if (steady_band_hz(&spectrum->bands, band) > LOWEST_TELLING_HZ)
+            variance += pow(spectrum->clarity[band], CLARITY_POWER) * power_from_db(spectrum->level_db[band]) *
+                        steady_band_share(&spectrum->bands, band);
+    return variance;
+}
+
+void steady_weigh_need(const Recording *recording, const Settings *settings, const Axes *axes,
+                       const SteadySpectrum *const spectra[GROUP_CHANNELS], double need[GROUP_CHANNELS])
+{
+    const double faintest_db = settings->is_automatic ? FAINTEST_AUTOMATIC_DB : FAINTEST_DB;
+    for (int axis = 0; axis < recording->channels; axis++) {
+        const double bare =
+            axes->is_turned ? bare_variance(spectra[0]) + bare_variance(spectra[1]) : bare_variance(spectra[axis]);
+        const double bare_db = db_from_power(bare) - db_from_power(steady_axis_power(recording, axes, axis));
+        need[axis] = bare > 0 ? clamp((bare_db - faintest_db) / RAMP_DB, 0, 1) : 0;
+    }
+}
+
+double steady_channel_variance(const Axes *axes, const SteadySpectrum *const spectra[GROUP_CHANNELS], int channels,
+                               int channel)
+{
+    double variance = 0;
+    for (int axis = 0; axis < channels; axis++)
+        variance += square(axes->to_channel[channel][axis]) * steady_variance(spectra[axis]);
+    return variance;
+}
+
+static bool is_plain(const SteadySpectrum *spectrum)
+{
+    const double variance = steady_variance(spectrum);
+    return bare_variance(spectrum) > PLAIN_SHARE * variance;
+}
+
+/* All the stretches of one kind, end to end, on one axis. */
+static SteadyInput gather(const Survey *survey, StretchKind kind, const Axes *axes, int axis)
+{
+    int64_t frames = 0;
+    for (int i = 0; i < survey->stretch_count; i++)
+        frames += survey->stretches[i].kind == kind ? survey->stretches[i].signal.frames : 0;
+    float *samples = ARENA_NEW(survey->arena, float, frames), *next = samples;
+    for (int i = 0; i < survey->stretch_count; i++)
+        if (survey->stretches[i].kind == kind) {
+            axes_project(axes, axis, &survey->stretches[i].signal, next);
+            next += survey->stretches[i].signal.frames;
+        }
+    return (SteadyInput){.samples = samples,
+                         .frames = frames,
+                         .rate_hz = survey->recording.rate_hz,
+                         .cpu = survey->cpu,
+                         .arena = survey->arena,
+                         .watch = watch_part(&survey->watch, 0, 0),
+                         .recording_power = steady_axis_power(&survey->recording, axes, axis)};
+}
+
+static SteadySource best_source(const Survey *survey)
+{
+    SteadySource source = STEADY_FROM_MUSIC;
+    for (int i = 0; i < survey->stretch_count; i++) {
+        if (survey->stretches[i].kind == STRETCH_GIVEN_NOISE)
+            return STEADY_FROM_USER;
+        if (survey->stretches[i].kind == STRETCH_GROOVE)
+            source = STEADY_FROM_GROOVE;
+    }
+    return source;
+}
+
+static bool study_axis(const Survey *survey, SteadyFindings *found, int axis)
+{
+    SteadySpectrum *spectrum = &found->spectrum[axis];
+    if (found->source != STEADY_FROM_MUSIC) {
+        const StretchKind kind = found->source == STEADY_FROM_USER ? STRETCH_GIVEN_NOISE : STRETCH_GROOVE;
+        const SteadyInput alone = gather(survey, kind, &found->axes, axis);
+        if (!steady_measure_alone(&alone, spectrum))
+            return false;
+        if (found->source == STEADY_FROM_USER)
+            return true;
+    }
+    SteadyInput typical = gather(survey, STRETCH_TYPICAL, &found->axes, axis);
+    typical.known = found->source == STEADY_FROM_GROOVE ? spectrum : NULL;
+    SteadyNoise noise;
+    if (!steady_estimate(&typical, &noise))
+        return false;
+    *spectrum = noise.spectrum;
+    return true;
+}
+
+static bool study_axes(const Survey *survey, SteadyFindings *found)
+{
+    const int channels = survey->recording.channels;
+    for (int axis = 0; axis < channels; axis++) {
+        const Arena mark = *survey->arena;
+        if (!study_axis(survey, found, axis))
+            return false;
+        arena_rewind(survey->arena, mark);
+        found->is_plain[axis] = is_plain(&found->spectrum[axis]);
+    }
+    const SteadySpectrum *const spectra[] = {&found->spectrum[0], &found->spectrum[1]};
+    for (int channel = 0; channel < channels; channel++)
+        found->variance[channel] = steady_channel_variance(&found->axes, spectra, channels, channel);
+    return true;
+}
+
+static void give_verdict(const Survey *survey, const SteadyFindings *found, Verdict *verdict)
+{
+    static const char *const SOURCES[] = {"beneath the music", "in the silent groove and beneath the music",
+                                          "in the stretch that was given"};
+    const Recording *recording = &survey->recording;
+    const SteadySpectrum *const spectra[] = {&found->spectrum[0], &found->spectrum[1]};
+    double need[GROUP_CHANNELS] = {0};
+    steady_weigh_need(recording, &survey->settings, &found->axes, spectra, need);
+    const double variance = (found->variance[0] + found->variance[1]) / recording->channels;
+    const double power = (square(recording->rms[0]) + square(recording->rms[recording->channels - 1])) / 2;
+    const bool is_found = found->source == STEADY_FROM_USER ? variance > 0 : need[0] + need[1] > 0;
+    verdict->is_needed = is_found && survey->settings.max_reduction_db > 0;
+    if (!is_found)
+        snprintf(verdict->found, sizeof verdict->found, "%s",
+                 found->source == STEADY_FROM_USER ? "The stretch given as noise is silent, or too short to measure."
+                                                   : "No steady noise stands out from the recording's own floor.");
+    else
+        snprintf(verdict->found, sizeof verdict->found,
+                 "Steady noise was measured %s: %.0f dBFS, in a recording at %.0f dBFS.%s", SOURCES[found->source],
+                 db_from_power(variance / square(recording->gain)), db_from_power(power / square(recording->gain)),
+                 verdict->is_needed ? "" : " It is left alone, since max_reduction_db is 0.");
+}
+
+bool steady_study(const Survey *survey, void *findings, Verdict *verdict)
+{
+    SteadyFindings *found = findings;
+    found->source = best_source(survey);
+    found->axes = axes_of_channels();
+    if (!study_axes(survey, found))
+        return false;
+    found->axes = axes_choose(&survey->recording, found->variance);
+    if (found->axes.is_turned && !study_axes(survey, found))
+        return false;
+    give_verdict(survey, found, verdict);
+    return true;
+}

@@ -1,0 +1,29 @@
+/* The study that every restorer of steady noise shares: is there any, and what is it like? */
+#pragma once
+
+#include "core/restorers/steady/axes.h"
+#include "core/restorers/steady/steady.h"
+
+typedef enum { STEADY_FROM_MUSIC, STEADY_FROM_GROOVE, STEADY_FROM_USER } SteadySource;
+
+typedef struct {
+    Axes axes;
+    SteadySource source;
+    SteadySpectrum spectrum[GROUP_CHANNELS]; /* on each axis */
+    double variance[GROUP_CHANNELS];         /* in each channel */
+    bool is_plain[GROUP_CHANNELS];           /* the noise on this axis is beyond doubt */
+} SteadyFindings;
+
+/* A Restorer's `study`, whose findings are a SteadyFindings. */
+bool steady_study(const Survey *survey, void *findings, Verdict *verdict);
+
+/* The recording's mean square on one axis. */
+double steady_axis_power(const Recording *recording, const Axes *axes, int axis);
+
+/* How far to act on each axis: from 0, where the floor is no worse than a good recording's own, up to 1. It rises
+ * gradually, so that neighbouring segments are never treated very differently. */
+void steady_weigh_need(const Recording *recording, const Settings *settings, const Axes *axes,
+                       const SteadySpectrum *const spectra[GROUP_CHANNELS], double need[GROUP_CHANNELS]);
+
+double steady_channel_variance(const Axes *axes, const SteadySpectrum *const spectra[GROUP_CHANNELS], int channels,
+                               int channel);
