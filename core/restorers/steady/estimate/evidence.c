@@ -30,7 +30,7 @@ static const float CHANCE_DB = 0.5F;
 /* A sign is averaged over this many bands on each side, since one narrow band has few tiles. */
 enum { REACH = 2 };
 
-float evidence_least_db(const Floors *floors, FloorQuantile quantile, int band)
+float band_evidence_least_db(const Floors *floors, FloorQuantile quantile, int band)
 {
     float least_db = floors->db[0][quantile][band];
     for (int length = 1; length < TILE_LENGTHS; length++)
@@ -50,9 +50,9 @@ static float spread(const Floors *floors, TileLength length, FloorQuantile low, 
 
 static float roughness(const Floors *floors, int band)
 {
-    const float below_db = evidence_least_db(floors, PERCENT_10, max_int(band - 1, 0));
-    const float above_db = evidence_least_db(floors, PERCENT_10, min_int(band + 1, floors->bands.count - 1));
-    return size_of(fabsf(2 * evidence_least_db(floors, PERCENT_10, band) - below_db - above_db) / 3);
+    const float below_db = band_evidence_least_db(floors, PERCENT_10, max_int(band - 1, 0));
+    const float above_db = band_evidence_least_db(floors, PERCENT_10, min_int(band + 1, floors->bands.count - 1));
+    return size_of(fabsf(2 * band_evidence_least_db(floors, PERCENT_10, band) - below_db - above_db) / 3);
 }
 
 /* The signs that a band shares with its neighbours. */
@@ -64,25 +64,26 @@ static float shared_odds(const Floors *floors, int band)
            SHORT_SPREAD_WEIGHT * spread(floors, TILES_SHORT, PERCENT_2, PERCENT_30, band) +
            UPPER_SPREAD_WEIGHT * spread(floors, TILES_LONG, PERCENT_30, PERCENT_80, band) +
            TONAL_WEIGHT * size_of(floors->db[TILES_MEDIUM][PERCENT_10][band] - long_db) +
-           PERCUSSIVE_WEIGHT * size_of(long_db - evidence_least_db(floors, PERCENT_10, band)) +
+           PERCUSSIVE_WEIGHT * size_of(long_db - band_evidence_least_db(floors, PERCENT_10, band)) +
            ROUGHNESS_WEIGHT * roughness(floors, band);
 }
 
-void evidence_weigh(const Floors *floors, double power_db, BandEvidence *evidence)
+void band_evidence_weigh(const Floors *floors, double power_db, BandEvidence *evidence)
 {
     const int count = floors->bands.count;
     float shared[STEADY_MOST_BANDS];
     for (int band = 0; band < count; band++)
         shared[band] = shared_odds(floors, band);
     for (int band = 0; band < count; band++) {
-        const float hz = steady_band_hz(&floors->bands, band), floor_db = evidence_least_db(floors, PERCENT_10, band);
+        const float hz = steady_band_hz(&floors->bands, band),
+                    floor_db = band_evidence_least_db(floors, PERCENT_10, band);
         const float bass = log2f(1 + 200 / hz);
         const float loudness_db = floor_db + db_from_power(hz / floors->bands.edge_hz[count]) - power_db + 18;
         float odds = BARE_ODDS + OWN_SPREAD_WEIGHT * spread(floors, TILES_LONG, PERCENT_10, PERCENT_50, band) +
                      LOUDNESS_WEIGHT * clamp(loudness_db, -40, 10) + BASS_WEIGHT * bass + SUBSONIC_WEIGHT * (hz < 45);
         for (int near = band - REACH; near <= band + REACH; near++)
             odds += shared[clamp_int(near, 0, count - 1)] / (2 * REACH + 1);
-        const float median = clamp(evidence_least_db(floors, PERCENT_50, band) - floor_db, -2, 3);
+        const float median = clamp(band_evidence_least_db(floors, PERCENT_50, band) - floor_db, -2, 3);
         evidence[band] = (BandEvidence){
             floor_db,
             floor_db + BARE_OFFSET_DB + BARE_BASS_DB * bass + (BARE_MEDIAN + BARE_BASS_MEDIAN * bass) * median, odds};

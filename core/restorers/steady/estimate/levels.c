@@ -156,7 +156,7 @@ void levels_infer(const Floors *floors, double power_db, const SteadySpectrum *k
     const Arena mark = *arena;
     const SteadyBands *bands = &floors->bands;
     BandEvidence evidence[STEADY_MOST_BANDS];
-    evidence_weigh(floors, power_db, evidence);
+    band_evidence_weigh(floors, power_db, evidence);
     double lowest_db = -INFINITY;
     for (int band = 0; band < bands->count; band++)
         lowest_db = fmax(lowest_db, evidence[band].floor_db + HEADROOM_DB - LEVELS);
