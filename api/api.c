@@ -1,0 +1,55 @@
+#include "api/api.h"
+
+#include <stdlib.h>
+
+#include "api/call.h"
+#include "api/router.h"
+#include "core/base/clock.h"
+#include "core/base/memory.h"
+
+ApiConfig api_default_config(void)
+{
+    return (ApiConfig){
+        .http = {.max_connections = 2048, .client_timeout_seconds = 30, .min_upload_rate = 1024},
+        .webhooks = webhooks_default_config(),
+    };
+}
+
+Api *api_new(uv_loop_t *loop, Queue *queue, const ApiConfig *config, const Asset *page, Error *error)
+{
+    Api *api = memory_new(1, sizeof *api);
+    *api = (Api){.queue = queue, .config = *config, .page = page, .started_ms = clock_wall_ms()};
+    TAILQ_INIT(&api->waiting_pictures);
+    api->server = http_server_new(loop, &config->http, router_handle, api, error);
+    if (!api->server) {
+        free(api);
+        return NULL;
+    }
+    api->webhooks = webhooks_new(loop, queue, &api->config.webhooks, api->config.path_prefix);
+    return api;
+}
+
+void api_listen(Api *api, int fd)
+{
+    http_server_listen(api->server, fd);
+}
+
+bool api_reconfigure(Api *api, const ApiConfig *config, Error *error)
+{
+    if (!http_server_reconfigure(api->server, &config->http, error))
+        return false;
+    api->config = *config;
+    return true;
+}
+
+void api_stop(Api *api, void (*stopped)(void *context), void *context)
+{
+    webhooks_stop(api->webhooks);
+    http_server_stop(api->server, stopped, context);
+}
+
+void api_free(Api *api)
+{
+    webhooks_free(api->webhooks);
+    free(api);
+}

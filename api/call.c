@@ -1,0 +1,161 @@
+#include "api/call.h"
+
+#include <microhttpd.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/job_json.h"
+#include "api/parsers/disposition.h"
+#include "core/base/log.h"
+#include "core/base/memory.h"
+#include "core/base/parse.h"
+#include "core/jobs/intake.h"
+#include "core/jobs/users.h"
+
+enum { RESTART_SECONDS = 5 };
+
+Call *call_keep(const Call *call)
+{
+    Call *kept = memory_new(1, sizeof *kept);
+    *kept = *call;
+    exchange_hold(kept->exchange);
+    return kept;
+}
+
+void call_free(Call *kept)
+{
+    exchange_release(kept->exchange);
+    free(kept);
+}
+
+Job *call_job(const Call *call)
+{
+    Error error;
+    Job *job = queue_get(call->queue, call->is_signed ? NULL : &call->user, call->id, &error);
+    if (!job)
+        call_fail(call, &error);
+    return job;
+}
+
+bool call_is_still_allowed(const Call *call)
+{
+    if (users_is_active(call->queue, call->user.number))
+        return true;
+    call_refuse(call, 401, "unauthorized", "the right to make this request has been revoked: ask for a new token");
+    return false;
+}
+
+void call_send_text(const Call *call, int status, const char *type, Text *text)
+{
+    exchange_send(call->exchange, status, type, text->bytes, text->length);
+    text_free(text);
+}
+
+static int append_dumped(const char *bytes, size_t length, void *text)
+{
+    text_append(text, bytes, length);
+    return 0;
+}
+
+static void send_json_as(const Call *call, int status, const char *type, json_t *value)
+{
+    Text text = {0};
+    json_dump_callback(value, append_dumped, &text, JSON_COMPACT | JSON_REAL_PRECISION(15));
+    json_decref(value);
+    text_append(&text, "\n", 1);
+    call_send_text(call, status, type, &text);
+}
+
+void call_send_json(const Call *call, int status, json_t *value)
+{
+    send_json_as(call, status, "application/json", value);
+}
+
+void call_send_job(const Call *call, int status, const Job *job)
+{
+    Text text = {0};
+    job_json_append(&text, job, call->prefix);
+    text_append(&text, "\n", 1);
+    call_send_text(call, status, "application/json", &text);
+}
+
+void call_set_location(const Call *call, const char *collection, const Id *id)
+{
+    exchange_set_header(call->exchange, "Location", "%s/v1/%s/%s", call->prefix, collection, id->text);
+}
+
+void call_set_file_name(const Call *call, const Job *job, const char *disposition, const char *suffix)
+{
+    Text header = {0};
+    disposition_append(&header, disposition, job->name ? job->name : job->id.text, suffix);
+    exchange_set_header(call->exchange, "Content-Disposition", "%s", header.bytes);
+    text_free(&header);
+}
+
+void call_refuse_with(const Call *call, int status, const Error *error, json_t *more)
+{
+    exchange_note(call->exchange, "code", error->code);
+    exchange_set_header(call->exchange, "Cache-Control", "no-store");
+    if (status == MHD_HTTP_UNAUTHORIZED)
+        exchange_set_header(call->exchange, "WWW-Authenticate", "Bearer realm=\"shellac\"");
+    json_t *problem = json_pack("{ss ss si ss ss}", "type", "about:blank", "title", MHD_get_reason_phrase_for(status),
+                                "status", status, "code", error->code, "detail", error->message);
+    if (more)
+        json_object_update_new(problem, more);
+    send_json_as(call, status, "application/problem+json", problem);
+}
+
+void call_refuse(const Call *call, int status, const char *code, const char *format, ...)
+{
+    char detail[ERROR_MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(detail, sizeof detail, format, arguments);
+    va_end(arguments);
+    Error error;
+    error_set(&error, ERROR_USAGE, code, "%s", detail);
+    call_refuse_with(call, status, &error, NULL);
+}
+
+void call_fail(const Call *call, const Error *error)
+{
+    static const int statuses[] = {
+        [ERROR_NONE] = 500,      [ERROR_USAGE] = 400,     [ERROR_NOT_AUDIO] = 415, [ERROR_LIMIT] = 422,
+        [ERROR_TOO_LARGE] = 413, [ERROR_NOT_FOUND] = 404, [ERROR_CONFLICT] = 409,  [ERROR_BUSY] = 429,
+        [ERROR_NO_SPACE] = 507,  [ERROR_CANCELLED] = 503, [ERROR_SYSTEM] = 500,
+    };
+    if (!exchange_is_open(call->exchange))
+        return;
+    if (error->kind == ERROR_BUSY)
+        exchange_set_header(call->exchange, "Retry-After", "%d", queue_retry_after_seconds(call->queue));
+    if (error->kind == ERROR_SYSTEM)
+        log_line(LOG_LEVEL_ERROR, "%s", error->message);
+    call_refuse_with(call, statuses[error->kind], error, NULL);
+}
+
+void call_refuse_stopping(const Call *call)
+{
+    exchange_set_header(call->exchange, "Retry-After", "%d", RESTART_SECONDS);
+    call_refuse(call, 503, "stopping", "the daemon is stopping: its jobs are kept, so ask again when it is back");
+}
+
+void call_on_done(void *kept, const Error *error)
+{
+    const Call *call = kept;
+    if (error)
+        call_fail(call, error);
+    else
+        exchange_send(call->exchange, 204, NULL, NULL, 0);
+    call_free(kept);
+}
+
+bool call_time_parameter(const Call *call, const char *name, double *seconds)
+{
+    const char *value = exchange_parameter(call->exchange, name);
+    if (!value || !*value || parse_time(value, seconds))
+        return true;
+    call_refuse(call, 400, "bad_parameter", "%s must be a time of 0 or more, in seconds or M:SS.S, not '%.80s'", name,
+                value);
+    return false;
+}

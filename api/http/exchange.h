@@ -1,0 +1,88 @@
+/* One request and its answer. Everything here is called on the loop's thread.
+ *
+ * An exchange is answered once, now or later; a second answer, or one to a client that has left, is dropped. So code
+ * that answers later needs only to hold the exchange meanwhile. */
+#pragma once
+
+#include <stdint.h>
+#include <uv.h>
+
+#include "core/base/text.h"
+
+typedef struct Exchange Exchange;
+
+/* Keeps the exchange, though not its client, until the release. The server does not finish stopping before that. */
+void exchange_hold(Exchange *exchange);
+void exchange_release(Exchange *exchange);
+
+uv_loop_t *exchange_loop(const Exchange *exchange);
+bool exchange_is_open(const Exchange *exchange);
+
+/* Whether the server is, so that no long wait should begin. */
+bool exchange_is_stopping(const Exchange *exchange);
+
+/* ---- The request. Its texts last while the exchange is open; after that, every header and parameter is NULL. ---- */
+
+const char *exchange_method(const Exchange *exchange);
+const char *exchange_path(const Exchange *exchange);
+const char *exchange_header(const Exchange *exchange, const char *name);
+
+/* The last value of a query parameter: empty if it has none, and NULL if it is absent. */
+const char *exchange_parameter(const Exchange *exchange, const char *name);
+
+/* In order, until `visit` returns false, which this then does too. */
+bool exchange_visit_parameters(const Exchange *exchange,
+                               bool (*visit)(void *context, const char *key, const char *value), void *context);
+
+/* -1 for a body in chunks. */
+int64_t exchange_body_bytes(const Exchange *exchange);
+
+/* Whether the URL had a %00, which cuts its texts short. */
+bool exchange_url_has_nul(const Exchange *exchange);
+
+/* Whether so many requests are under way that the last connections should be kept for those that matter most. */
+bool exchange_is_crowded(const Exchange *exchange);
+
+/* Adds " key=value" to the request's line in the log. */
+void exchange_note(Exchange *exchange, const char *key, const char *value);
+
+/* ---- Work that goes on after the route's function has returned ---- */
+
+/* Any may be NULL. Without `take`, the body is thrown away. */
+typedef struct {
+    bool (*take)(void *state, const char *bytes, size_t length); /* false: not now, and not until exchange_wake */
+    void (*body_ended)(void *state);
+    void (*drained)(void *state);  /* all that was written to the stream has gone out */
+    void (*alarm)(void *state);    /* see exchange_set_alarm */
+    void (*stopping)(void *state); /* the server is: answer now, or be cut off */
+    void (*closed)(void *state);   /* the answer is sent, or the client has left; the last call */
+} Hooks;
+
+/* Replaces the hooks; NULL removes them. Hooks of an exchange that has closed are never called. */
+void exchange_set_hooks(Exchange *exchange, const Hooks *hooks, void *state);
+
+void exchange_wake(Exchange *exchange);
+
+/* Rings once, up to a tenth of a second late. It marks a long wait: meanwhile, a client that closes its sending side
+ * is taken to have left. New hooks cancel it. */
+void exchange_set_alarm(Exchange *exchange, double seconds);
+
+/* Cuts the client off. `closed` comes later. */
+void exchange_drop(Exchange *exchange);
+
+/* ---- The answer ---- */
+
+/* Before the answer. A later value for the same name wins. `name` is static. */
+void exchange_set_header(Exchange *exchange, const char *name, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* A NULL type is for an answer without a body. The bytes are copied. */
+void exchange_send(Exchange *exchange, int status, const char *type, const void *bytes, size_t length);
+
+/* Takes the descriptor over. */
+void exchange_send_file(Exchange *exchange, int status, const char *type, int fd, int64_t first, int64_t length);
+
+/* A 200 whose body is written piece by piece. Write more on `drained`, so that a slow client costs no memory. */
+void exchange_send_stream(Exchange *exchange, const char *type);
+void exchange_write(Exchange *exchange, const char *bytes, size_t length);
+void exchange_end_stream(Exchange *exchange);

@@ -1,0 +1,20 @@
+/* Carries a request's body to libuv's pool, where it can be parsed, hashed and written without holding up the loop.
+ * While the pool is behind, the client is made to wait, so an upload of any size takes about a megabyte. */
+#pragma once
+
+#include "api/http/exchange.h"
+#include "core/base/error.h"
+
+/* No two of these run at once. After a failure only `done` is called. */
+typedef struct {
+    bool (*consume)(void *state, const char *bytes, size_t length, Error *error); /* on the pool */
+    bool (*finish)(void *state, Error *error); /* on the pool, after the last byte of a whole body */
+    bool (*check)(void *state, Error *error);  /* on the loop, after each turn on the pool; may be NULL */
+
+    /* On the loop, exactly once. `error` is NULL on success. If the client has left it is ERROR_CANCELLED, and all
+     * that did arrive has been consumed. */
+    void (*done)(void *state, const Error *error);
+} BodyReader;
+
+/* Takes the exchange's hooks until `done`. */
+void pump_start(Exchange *exchange, const BodyReader *reader, void *state);

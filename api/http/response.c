@@ -1,0 +1,112 @@
+/* An exchange's answer: bytes, a file, or a stream. It waits in the exchange until libmicrohttpd can take it. */
+#include <assert.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "api/http/internal.h"
+#include "core/base/clock.h"
+
+enum { STREAM_BLOCK_BYTES = 16 << 10 };
+
+void exchange_set_header(Exchange *exchange, const char *name, const char *format, ...)
+{
+    char *value = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&value, format, arguments);
+    va_end(arguments);
+    if (length < 0)
+        abort(); /* as every allocation does: see core/base/memory.h */
+    text_make_printable(value);
+    int index = 0;
+    while (index < exchange->header_count && strcmp(exchange->headers[index].name, name) != 0)
+        index++;
+    assert(index < EXCHANGE_MOST_HEADERS);
+    exchange->header_count += index == exchange->header_count;
+    free(exchange->headers[index].value);
+    exchange->headers[index].name = name;
+    exchange->headers[index].value = value;
+}
+
+static bool can_answer(const Exchange *exchange)
+{
+    return exchange->connection && !exchange->status;
+}
+
+static void answer(Exchange *exchange, int status, const char *type, struct MHD_Response *response)
+{
+    if (!response) {
+        exchange_drop(exchange);
+        return;
+    }
+    if (type)
+        MHD_add_response_header(response, "Content-Type", type);
+    for (int i = 0; i < exchange->header_count; i++)
+        MHD_add_response_header(response, exchange->headers[i].name, exchange->headers[i].value);
+    MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
+    MHD_add_response_header(response, "X-Request-Id", exchange->id);
+    exchange->status = status;
+    exchange->response = response;
+    exchange->answered = clock_monotonic_seconds();
+    exchange_wake(exchange);
+}
+
+void exchange_send(Exchange *exchange, int status, const char *type, const void *bytes, size_t length)
+{
+    if (can_answer(exchange))
+        answer(exchange, status, type, MHD_create_response_from_buffer(length, (void *)bytes, MHD_RESPMEM_MUST_COPY));
+}
+
+void exchange_send_file(Exchange *exchange, int status, const char *type, int fd, int64_t first, int64_t length)
+{
+    struct MHD_Response *response =
+        can_answer(exchange) ? MHD_create_response_from_fd_at_offset64((uint64_t)length, fd, (uint64_t)first) : NULL;
+    if (!response)
+        close(fd);
+    if (can_answer(exchange))
+        answer(exchange, status, type, response);
+}
+
+static ssize_t read_stream(void *context, uint64_t position, char *bytes, size_t most)
+{
+    (void)position;
+    Exchange *exchange = context;
+    Text *stream = &exchange->stream;
+    if (!stream->length && !exchange->is_stream_ended && exchange->hooks && exchange->hooks->drained)
+        exchange->hooks->drained(exchange->state);
+    if (!exchange->connection || exchange->connection->is_dropped)
+        return MHD_CONTENT_READER_END_WITH_ERROR;
+    if (!stream->length && exchange->is_stream_ended)
+        return MHD_CONTENT_READER_END_OF_STREAM;
+    if (!stream->length) {
+        connection_suspend(exchange->connection);
+        return 0;
+    }
+    const size_t unsent = stream->length - exchange->stream_sent, length = unsent < most ? unsent : most;
+    memcpy(bytes, stream->bytes + exchange->stream_sent, length);
+    exchange->stream_sent += length;
+    if (length == unsent)
+        stream->length = exchange->stream_sent = 0;
+    return (ssize_t)length;
+}
+
+void exchange_send_stream(Exchange *exchange, const char *type)
+{
+    if (can_answer(exchange))
+        answer(exchange, MHD_HTTP_OK, type,
+               MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_BYTES, read_stream, exchange, NULL));
+}
+
+void exchange_write(Exchange *exchange, const char *bytes, size_t length)
+{
+    text_append(&exchange->stream, bytes, length);
+    exchange_wake(exchange);
+}
+
+void exchange_end_stream(Exchange *exchange)
+{
+    exchange->is_stream_ended = true;
+    exchange_wake(exchange);
+}

@@ -1,0 +1,29 @@
+/* The routes that concern a job that exists. Each function is named after its file. */
+#pragma once
+
+#include "api/call.h"
+
+void jobs_get(const Call *call);
+void jobs_list(const Call *call);
+void jobs_cancel(const Call *call);
+void jobs_delete(const Call *call);
+
+/* Answers with the job when it ends, or after `seconds`. */
+void waiting_for_job(const Call *call, const Job *job, double seconds);
+
+/* Answers with the result when the job ends. If the client leaves first, a job that is only its own is cancelled. */
+void waiting_for_result(const Call *call, const Job *job, bool is_only_its_own);
+
+void events_stream(const Call *call);
+
+void downloads_get(const Call *call);
+
+/* Answers with the file of that name among the job's routes. */
+void downloads_send(const Call *call, const Job *job, const char *leaf);
+
+void tables_get(const Call *call);
+
+void drawings_get_spectrogram(const Call *call);
+void drawings_get_excerpt(const Call *call);
+
+void links_make(const Call *call);

@@ -1,0 +1,137 @@
+#include "api/router.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "api/gate.h"
+#include "api/routes.h"
+#include "api/service/handlers.h"
+
+/* A slash at the end of the path does not matter. */
+static bool path_matches(const char *pattern, const char *path, Slice *id)
+{
+    for (; *pattern; pattern++, path++) {
+        if (*pattern == '{') {
+            *id = (Slice){path, strcspn(path, "/")};
+            return id->length && path_matches(pattern + strlen("{id}"), path + id->length, id);
+        }
+        if (*pattern != *path)
+            return false;
+    }
+    return !*path || strcmp(path, "/") == 0;
+}
+
+/* A proxy may take our prefix off, or leave it on. */
+static const char *path_within(const Call *call)
+{
+    const char *path = exchange_path(call->exchange);
+    const size_t length = strlen(call->prefix);
+    const bool has_prefix = strncmp(path, call->prefix, length) == 0 && (!path[length] || path[length] == '/');
+    return has_prefix ? path + length : path;
+}
+
+/* tus lets a client that cannot send PATCH or DELETE name it in a header. */
+static const char *method_of(const Call *call, const char *path)
+{
+    const char *method = exchange_method(call->exchange);
+    const char *meant = exchange_header(call->exchange, "X-HTTP-Method-Override");
+    if (meant && strcmp(method, "POST") == 0 && strncmp(path, "/v1/uploads/", strlen("/v1/uploads/")) == 0)
+        method = meant;
+    return strcmp(method, "HEAD") == 0 ? "GET" : method;
+}
+
+static bool find_route(Call *call, const char *path, const char *method)
+{
+    for (const Route *route = ROUTES; route->path; route++) {
+        Slice id = slice_of("");
+        if (strcmp(route->method, method) == 0 && path_matches(route->path, path, &id)) {
+            call->route = route;
+            snprintf(call->id, sizeof call->id, "%.*s", (int)id.length, id.bytes);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Empty if there is nothing at the path. */
+static Text allowed_methods(const Call *call, const char *path)
+{
+    Text methods = {0};
+    if (page_find(call->api, path))
+        text_printf(&methods, "GET, HEAD, ");
+    for (const Route *route = ROUTES; route->path; route++) {
+        if (strcmp(route->method, "OPTIONS") != 0 && path_matches(route->path, path, &(Slice){0}))
+            text_printf(&methods, "%s, %s", route->method, strcmp(route->method, "GET") == 0 ? "HEAD, " : "");
+    }
+    if (methods.length)
+        text_printf(&methods, "OPTIONS");
+    return methods;
+}
+
+static void answer_without_route(const Call *call, const char *path, const char *method)
+{
+    const Asset *file = strcmp(method, "GET") == 0 ? page_find(call->api, path) : NULL;
+    if (file) {
+        page_send(call, file);
+        return;
+    }
+    Text methods = allowed_methods(call, path);
+    if (methods.length)
+        exchange_set_header(call->exchange, "Allow", "%s", methods.bytes);
+    if (!methods.length)
+        call_refuse(call, 404, "not_found", "there is nothing at %.200s: %s/v1/openapi.json lists every route", path,
+                    call->prefix);
+    else if (strcmp(method, "OPTIONS") == 0)
+        exchange_send(call->exchange, 204, NULL, NULL, 0);
+    else
+        call_refuse(call, 405, "method_not_allowed", "%.200s does not take %.16s: use %s", path, method, methods.bytes);
+    text_free(&methods);
+}
+
+static bool is_known_parameter(void *context, const char *key, const char *value)
+{
+    (void)value;
+    const Call *call = context;
+    const char *known = call->route->parameters;
+    if (gate_is_own_parameter(call, key) || (slice_list_has(known, key) && strstr(known, key)))
+        return true;
+    call_refuse(call, 400, "unknown_parameter", "unknown parameter '%.80s': %s takes %s", key, call->route->path,
+                *known ? known : "none");
+    return false;
+}
+
+static bool has_room(const Call *call)
+{
+    const bool is_monitoring = call->route->handle == service_get_health || call->route->handle == metrics_get;
+    if (is_monitoring || !exchange_is_crowded(call->exchange))
+        return true;
+    exchange_set_header(call->exchange, "Retry-After", "1");
+    exchange_set_header(call->exchange, "Connection", "close");
+    call_refuse(call, 503, "too_many_connections",
+                "too many requests are under way at once: try again shortly, or raise max_connections");
+    return false;
+}
+
+void router_handle(void *api, Exchange *exchange)
+{
+    Call call = {.api = api, .exchange = exchange};
+    call.queue = call.api->queue;
+    const char *forwarded = exchange_header(exchange, "X-Forwarded-Prefix");
+    address_parse_prefix(forwarded && !call.api->config.path_prefix[0] ? forwarded : call.api->config.path_prefix,
+                         call.prefix);
+    exchange_set_header(exchange, "Cache-Control", "no-store");
+    if (!gate_admit_site(&call))
+        return;
+    const char *path = path_within(&call), *method = method_of(&call, path);
+    if (exchange_url_has_nul(exchange)) {
+        call_refuse(&call, 400, "bad_url", "the URL holds a %%00, which no name or value may: leave it out");
+    } else if (!*path && call.prefix[0]) { /* the page's relative links need the slash */
+        exchange_set_header(exchange, "Location", "%s/", call.prefix);
+        exchange_send(exchange, 308, NULL, NULL, 0);
+    } else if (!find_route(&call, path, method)) {
+        answer_without_route(&call, path, method);
+    } else if (has_room(&call) && gate_admit_caller(&call) &&
+               (!call.route->parameters || exchange_visit_parameters(exchange, is_known_parameter, &call))) {
+        call.route->handle(&call);
+    }
+}

@@ -1,0 +1,6 @@
+# The OpenAPI file is built into the daemon.
+
+$(OUT)/libserver.a: $(OUT)/obj/$(OUT)/made/openapi.o
+$(OUT)/made/openapi.c: api/service/openapi.json api/embed.sh
+	@mkdir -p $(@D)
+	@api/embed.sh OPENAPI_FILES openapi.json=$< >$@

@@ -1,0 +1,224 @@
+#include "api/uploads/form.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/parsers/disposition.h"
+#include "api/parsers/fields.h"
+#include "core/base/memory.h"
+
+enum { MOST_OVERHEAD_BYTES = 256 << 10 }; /* of a multipart body, besides its file */
+static const char HOW_TO_SEND[] = "the part named file, as curl -F file=@NAME sends it";
+
+static bool set_field(Form *form, const char *key, const char *value, Error *error)
+{
+    char **id = strcmp(key, "source") == 0 ? &form->source : strcmp(key, "upload") == 0 ? &form->upload : NULL;
+    if (!id)
+        return options_set(form->options, key, value, error);
+    const char *slash = strrchr(value, '/'); /* what a tus client has at hand is the upload's URL */
+    free(*id);
+    *id = memory_copy_text(slash ? slash + 1 : value);
+    return true;
+}
+
+static bool open_file(Form *form, Error *error)
+{
+    if (form->has_file)
+        return error_set(error, ERROR_USAGE, "several_recordings", "a job takes one file: send one request for each");
+    form->has_file = true;
+    return incoming_create(&form->file, form->path, error);
+}
+
+static bool write_file(Form *form, const char *bytes, size_t length, Error *error)
+{
+    checksum_add(&form->file_checksum, bytes, length);
+    return incoming_write(&form->file, bytes, length, error);
+}
+
+static bool refuse_misplaced_file(const Form *form, Error *error)
+{
+    return error_set(error, ERROR_USAGE, "no_recording",
+                     "the part named '%.80s' is no option: the recording must be %s", form->field_name.bytes,
+                     HOW_TO_SEND);
+}
+
+static bool on_part(void *context, const char *name, const char *filename, Error *error)
+{
+    Form *form = context;
+    form->is_in_file = strcmp(name, "file") == 0;
+    form->field_has_filename = filename != NULL;
+    form->field_name.length = form->field_value.length = 0;
+    text_printf(&form->field_name, "%s", name);
+    text_append(&form->field_value, "", 0);
+    if (form->is_in_file && filename)
+        text_printf(&form->file_name, "%s", filename);
+    return !form->is_in_file || open_file(form, error);
+}
+
+static bool on_part_data(void *context, const char *bytes, size_t length, Error *error)
+{
+    Form *form = context;
+    if (form->is_in_file)
+        return write_file(form, bytes, length, error);
+    text_append(&form->field_value, bytes, length);
+    if (form->field_value.length <= FIELDS_MOST_BYTES && !memchr(bytes, '\0', length))
+        return true;
+    return form->field_has_filename
+               ? refuse_misplaced_file(form, error)
+               : error_set(error, ERROR_USAGE, "bad_option", "the field '%.80s' must be text, of %d bytes at most",
+                           form->field_name.bytes, FIELDS_MOST_BYTES);
+}
+
+static bool on_part_end(void *context, Error *error)
+{
+    Form *form = context;
+    return form->is_in_file || set_field(form, form->field_name.bytes, form->field_value.bytes, error);
+}
+
+typedef struct {
+    Form *form;
+    Error *error;
+} Reading;
+
+static bool set_parameter(void *context, const char *key, const char *value)
+{
+    const Reading *reading = context;
+    return set_field(reading->form, key, value, reading->error);
+}
+
+bool form_begin(Form *form, const Exchange *exchange, Error *error)
+{
+    static const PartHandler parts = {on_part, on_part_data, on_part_end};
+    *form = (Form){.options = options_new(), .file.fd = -1};
+    if (!exchange_visit_parameters(exchange, set_parameter, &(Reading){form, error}) ||
+        !claims_read(exchange, &form->claims, error))
+        return false;
+    const bool with_sha512 = claims_have(&form->claims, ALGORITHM_SHA512);
+    form->file_checksum = checksum_start(true, with_sha512);
+    const char *type = exchange_header(exchange, "Content-Type");
+    if (!multipart_is_type(type)) {
+        disposition_filename(exchange_header(exchange, "Content-Disposition"), &form->file_name);
+        return true;
+    }
+    form->body_checksum = checksum_start(claims_have(&form->claims, ALGORITHM_SHA256), with_sha512);
+    form->multipart = multipart_new(type, &parts, form, error);
+    return form->multipart != NULL;
+}
+
+int64_t form_least_bytes(const Form *form, int64_t body_bytes)
+{
+    const int64_t overhead = form->multipart ? MOST_OVERHEAD_BYTES : 0;
+    const bool may_be_fields = !form->multipart && body_bytes <= FIELDS_MOST_BYTES;
+    return may_be_fields || body_bytes < overhead ? 0 : body_bytes - overhead;
+}
+
+/* A bare body is held back while it is short enough to be fields. */
+static bool write_held_body(Form *form, Error *error)
+{
+    return open_file(form, error) && write_file(form, form->field_value.bytes, form->field_value.length, error);
+}
+
+static bool consume_bare(Form *form, const char *bytes, size_t length, Error *error)
+{
+    if (form->has_file)
+        return write_file(form, bytes, length, error);
+    text_append(&form->field_value, bytes, length);
+    return form->field_value.length <= FIELDS_MOST_BYTES || write_held_body(form, error);
+}
+
+bool form_consume(Form *form, const char *bytes, size_t length, Error *error)
+{
+    form->body_bytes += (int64_t)length;
+    if (!form->multipart)
+        return consume_bare(form, bytes, length, error);
+    checksum_add(&form->body_checksum, bytes, length);
+    if (!multipart_feed(form->multipart, bytes, length, error))
+        return false;
+    return form->body_bytes - form->file.offset <= MOST_OVERHEAD_BYTES ||
+           error_set(error, ERROR_USAGE, "bad_multipart",
+                     "the body has over %d bytes besides the recording, which must be %s", MOST_OVERHEAD_BYTES,
+                     HOW_TO_SEND);
+}
+
+/* A short bare body is fields only if there is a source or an upload for them to apply to. */
+static bool finish_bare(Form *form, Error *error)
+{
+    if (form->has_file)
+        return true;
+    json_t *fields = fields_parse(form->field_value.bytes, form->field_value.length), *value = NULL;
+    const bool is_fields = fields && (form->source || form->upload || json_object_get(fields, "source") ||
+                                      json_object_get(fields, "upload"));
+    bool is_read = is_fields || write_held_body(form, error);
+    if (is_fields)
+        checksum_add(&form->file_checksum, form->field_value.bytes, form->field_value.length);
+    const char *key = NULL;
+    json_object_foreach (is_fields ? fields : NULL, key, value)
+        is_read = is_read && set_field(form, key, json_string_value(value), error);
+    json_decref(fields);
+    return is_read;
+}
+
+static bool check_one_recording(const Form *form, Error *error)
+{
+    const int given = form->has_file + (form->source != NULL) + (form->upload != NULL);
+    if (!given)
+        return error_set(error, ERROR_USAGE, "no_recording", "there is no recording: give upload=ID, source=JOB, or %s",
+                         HOW_TO_SEND);
+    return given == 1 ||
+           error_set(error, ERROR_USAGE, "several_recordings", "give only one of a file, upload=ID and source=JOB");
+}
+
+/* A claim that the request's own bytes do not bear out may be about the recording that it names, which the queue
+ * knows by its SHA-256 alone. */
+static bool check_digests(Form *form, Error *error)
+{
+    const Digests of_file = checksum_finish(&form->file_checksum, &form->digest);
+    const Digests of_body = form->multipart ? checksum_finish(&form->body_checksum, NULL) : of_file;
+    if (form->has_file)
+        return claims_check(&form->claims, &of_file, &of_body, error);
+    const Claims *claims = &form->claims;
+    const Digests *left =
+        digest_header_agrees(&claims->of_representation, &of_body) ? &claims->of_content : &claims->of_representation;
+    if (digest_header_agrees(left, &of_body))
+        return true;
+    if (!left->has[ALGORITHM_SHA256])
+        return error_set(error, ERROR_USAGE, "bad_digest", "with upload= or source=, give the recording's sha-256");
+    for (size_t i = 0; i < DIGEST_BYTES; i++)
+        snprintf(form->expected_sha256 + 2 * i, 3, "%02x", left->bytes[ALGORITHM_SHA256][i]);
+    return claims_check(claims, left, &of_body, error);
+}
+
+/* A file name that the option would refuse is no reason to refuse the file. */
+static void name_after_file(Form *form)
+{
+    if (!form->file_name.length || !form->has_file || options_text(form->options, "name") ||
+        options_set(form->options, "name", form->file_name.bytes, NULL))
+        return;
+    text_make_printable(form->file_name.bytes);
+    options_set(form->options, "name", form->file_name.bytes, NULL);
+}
+
+bool form_finish(Form *form, Error *error)
+{
+    if (!(form->multipart ? multipart_finish(form->multipart, error) : finish_bare(form, error)))
+        return false;
+    name_after_file(form);
+    return incoming_close(&form->file, error) && check_one_recording(form, error) && check_digests(form, error) &&
+           options_check(form->options, error);
+}
+
+void form_free(Form *form)
+{
+    incoming_close(&form->file, NULL);
+    checksum_finish(&form->file_checksum, NULL);
+    checksum_finish(&form->body_checksum, NULL);
+    multipart_free(form->multipart);
+    if (form->options)
+        options_free(form->options);
+    free(form->source);
+    free(form->upload);
+    text_free(&form->file_name);
+    text_free(&form->field_name);
+    text_free(&form->field_value);
+}

@@ -1,0 +1,42 @@
+/* A submission's fields and recording, from its query and from a body of any kind: multipart, a bare recording, or
+ * fields alone. One thread at a time: it begins on the loop, and reads the body on libuv's pool. */
+#pragma once
+
+#include "api/parsers/multipart.h"
+#include "api/uploads/checksum.h"
+#include "api/uploads/incoming.h"
+#include "core/pipeline/options.h"
+
+typedef struct {
+    /* What it has found. The caller may take `options` over, and leave NULL. */
+    Options *options;
+    char *source, *upload; /* NULL unless given */
+    Incoming file;         /* its offset is the recording's length so far */
+    bool has_file;
+    Digest digest;                              /* of the file, once finished */
+    char expected_sha256[2 * DIGEST_BYTES + 1]; /* what a source or an upload is claimed to have; or empty */
+
+    const char *path; /* for the recording: the caller sets it before the first byte of the body */
+
+    /* The form's own. */
+    Multipart *multipart; /* NULL for any other body */
+    Claims claims;
+    Checksum file_checksum, body_checksum;
+    int64_t body_bytes;
+    Text file_name;
+    Text field_name, field_value; /* of the present part, unless it is the file; the value is also a short bare body */
+    bool is_in_file, field_has_filename;
+} Form;
+
+/* Reads the headers and the query. Call form_free whether or not it fails. */
+bool form_begin(Form *form, const Exchange *exchange, Error *error);
+
+/* The least that the recording can weigh, going by the length of the body. */
+int64_t form_least_bytes(const Form *form, int64_t body_bytes);
+
+bool form_consume(Form *form, const char *bytes, size_t length, Error *error);
+
+/* After this the options are checked, and there is exactly one of a file, a source and an upload. */
+bool form_finish(Form *form, Error *error);
+
+void form_free(Form *form);

@@ -1,0 +1,145 @@
+/* POST /v1/jobs and POST /v1/restore. All that can be refused before the body is read is refused then. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/http/pump.h"
+#include "api/jobs/handlers.h"
+#include "api/uploads/form.h"
+#include "api/uploads/handlers.h"
+#include "core/base/memory.h"
+#include "core/jobs/intake.h"
+
+enum { LONGEST_KEY = 255 };
+
+typedef struct {
+    Call *call;
+    Form form;
+    Intake *intake; /* until it is submitted */
+    bool wants_result;
+    bool can_be_found_again; /* by a client that loses the answer */
+} Submit;
+
+static void free_submit(Submit *submit)
+{
+    form_free(&submit->form);
+    intake_abandon(submit->intake);
+    call_free(submit->call);
+    free(submit);
+}
+
+static void on_submitted(void *state, const Job *job, const Error *error)
+{
+    Submit *submit = state;
+    const Call *call = submit->call;
+    if (job) {
+        exchange_note(call->exchange, "job", job->id.text);
+        call_set_location(call, "jobs", &job->id);
+    }
+    if (!job)
+        call_fail(call, error);
+    else if (submit->wants_result)
+        waiting_for_result(call, job, !submit->can_be_found_again && !job->external_id && !job->webhook);
+    else
+        call_send_job(call, 202, job);
+    free_submit(submit);
+}
+
+static void on_body(void *state, const Error *error)
+{
+    Submit *submit = state;
+    Form *form = &submit->form;
+    if (error)
+        call_fail(submit->call, error);
+    if (error || !call_is_still_allowed(submit->call)) {
+        free_submit(submit);
+        return;
+    }
+    const Submission submission = {
+        .options = form->options,
+        .source = form->source,
+        .upload = form->upload,
+        .digest = form->has_file ? &form->digest : NULL,
+        .expected_sha256 = form->expected_sha256[0] ? form->expected_sha256 : NULL,
+    };
+    Intake *intake = submit->intake;
+    form->options = NULL;
+    submit->intake = NULL;
+    intake_submit(intake, &submission, on_submitted, submit);
+}
+
+static bool consume(void *state, const char *bytes, size_t length, Error *error)
+{
+    Submit *submit = state;
+    return form_consume(&submit->form, bytes, length, error);
+}
+
+static bool finish(void *state, Error *error)
+{
+    Submit *submit = state;
+    return form_finish(&submit->form, error);
+}
+
+static bool check_webhook(const Submit *submit, Error *error)
+{
+    const char *url = options_text(submit->form.options, "webhook");
+    return !url || webhooks_check_url(&submit->call->api->config.webhooks, url, error);
+}
+
+static bool check_so_far(void *state, Error *error)
+{
+    Submit *submit = state;
+    return intake_grow(submit->intake, submit->form.file.offset, error) && check_webhook(submit, error);
+}
+
+/* The standard puts the key in quotes, and most clients do not. */
+static bool read_idempotency_key(const Exchange *exchange, Text *key, Error *error)
+{
+    Slice given = slice_trim(slice_of(exchange_header(exchange, "Idempotency-Key")));
+    if (!given.bytes)
+        return true;
+    if (given.length >= 2 && given.bytes[0] == '"' && given.bytes[given.length - 1] == '"')
+        given = (Slice){given.bytes + 1, given.length - 2};
+    text_append(key, given.bytes, given.length);
+    return (given.length && given.length <= LONGEST_KEY) ||
+           error_set(error, ERROR_USAGE, "bad_header", "Idempotency-Key must have 1 to %d characters, such as a UUID",
+                     LONGEST_KEY);
+}
+
+static bool claim_room(Submit *submit, Error *error)
+{
+    const Call *call = submit->call;
+    Text key = {0};
+    if (read_idempotency_key(call->exchange, &key, error)) {
+        const int64_t least_bytes = form_least_bytes(&submit->form, exchange_body_bytes(call->exchange));
+        submit->intake = intake_begin(call->queue, &call->user, least_bytes, key.bytes, error);
+    }
+    submit->can_be_found_again = key.length > 0;
+    text_free(&key);
+    return submit->intake != NULL;
+}
+
+static void begin(const Call *call, bool wants_result)
+{
+    static const BodyReader reader = {consume, finish, check_so_far, on_body};
+    Submit *submit = memory_new(1, sizeof *submit);
+    submit->call = call_keep(call);
+    submit->wants_result = wants_result;
+    Error error;
+    if (!form_begin(&submit->form, call->exchange, &error) || !check_webhook(submit, &error) ||
+        !claim_room(submit, &error)) {
+        on_body(submit, &error);
+        return;
+    }
+    submit->form.path = intake_path(submit->intake);
+    pump_start(call->exchange, &reader, submit);
+}
+
+void submit_job(const Call *call)
+{
+    begin(call, false);
+}
+
+void submit_and_wait(const Call *call)
+{
+    begin(call, true);
+}

@@ -1,0 +1,17 @@
+/* What the two halves of tus share. */
+#pragma once
+
+#include "api/call.h"
+
+/* Begins every answer, and refuses a client that speaks another version. */
+bool tus_greet(const Call *call);
+
+/* Reads a header that must be a count of bytes, or answers 400. */
+bool tus_read_count(const Call *call, const char *name, int64_t *count);
+
+/* Upload-Offset and Upload-Expires. */
+void tus_set_progress(const Call *call, const Upload *upload);
+
+/* Whether a PATCH is writing to the upload that the call names, which the caller may see. One that has gone silent is
+ * cut off, since its client is most likely the one that is asking now, on a new connection. */
+bool tus_patch_is_under_way(const Call *call);

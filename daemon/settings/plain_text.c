@@ -1,0 +1,67 @@
+#include "daemon/settings/plain_text.h"
+
+#include <iconv.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/base/memory.h"
+
+/* The first that matches is taken. */
+static const char *const REPLACEMENTS[][2] = {
+    {"\r\n", "\n"},   {"\r", "\n"},     {"\uFEFF", ""},  {"\u200B", ""},  {"\u00A0", " "}, {"\u202F", " "},
+    {"\u201C", "\""}, {"\u201D", "\""}, {"\u2018", "'"}, {"\u2019", "'"}, {"\x1A", ""},
+};
+
+/* Without a mark, the zero half of the first letter tells. */
+static const char *wide_encoding(const char *bytes, size_t length)
+{
+    if (length < 2)
+        return NULL;
+    if (memcmp(bytes, "\xFF\xFE", 2) == 0 || (bytes[0] && !bytes[1]))
+        return "UTF-16LE";
+    return memcmp(bytes, "\xFE\xFF", 2) == 0 || (!bytes[0] && bytes[1]) ? "UTF-16BE" : NULL;
+}
+
+static bool append_converted(Text *text, const char *encoding, const char *bytes, size_t length)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return false;
+    size_t room = 2 * length;
+    char *converted = memory_new(room, 1), *out = converted, *in = (char *)bytes;
+    const bool is_whole = iconv(converter, &in, &length, &out, &room) != (size_t)-1;
+    text_append(text, converted, (size_t)(out - converted));
+    free(converted);
+    iconv_close(converter);
+    return is_whole;
+}
+
+static void append_replaced(Text *plain, const char *at)
+{
+    text_append(plain, "", 0);
+    while (*at) {
+        size_t i = 0;
+        while (i < COUNT_OF(REPLACEMENTS) && strncmp(at, REPLACEMENTS[i][0], strlen(REPLACEMENTS[i][0])) != 0)
+            i++;
+        if (i == COUNT_OF(REPLACEMENTS)) {
+            text_append(plain, at++, 1);
+        } else {
+            text_append(plain, REPLACEMENTS[i][1], strlen(REPLACEMENTS[i][1]));
+            at += strlen(REPLACEMENTS[i][0]);
+        }
+    }
+}
+
+bool plain_text_append(Text *plain, const char *bytes, size_t length)
+{
+    const char *encoding = wide_encoding(bytes, length);
+    Text narrow = {0};
+    text_append(&narrow, bytes, encoding ? 0 : length);
+    const bool is_text =
+        (!encoding || append_converted(&narrow, encoding, bytes, length)) && strlen(narrow.bytes) == narrow.length;
+    if (is_text)
+        append_replaced(plain, narrow.bytes);
+    text_free(&narrow);
+    return is_text;
+}
