@@ -12,6 +12,7 @@
 #include "client/restorers.h"
 #include "client/score.h"
 #include "client/terminal/terminal.h"
+#include "client/verify.h"
 #include "core/base/memory.h"
 #include "core/base/version.h"
 
@@ -34,6 +35,7 @@ static const Subcommand SUBCOMMANDS[] = {
     {"fetch", COMMAND_FETCH, "JOB", .run_on_daemon = fetch_run},
     {"cancel", COMMAND_CANCEL, "JOB", .run_on_daemon = cancel_run},
     {"score", .main = score_main},
+    {"verify", .main = verify_main},
 };
 
 static bool check_operands(const Subcommand *subcommand, const Arguments *arguments, Error *error)

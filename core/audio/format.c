@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "core/base/memory.h"
+
 static const struct {
     const char *extension, *media_type;
 } containers[] = {
@@ -32,4 +34,10 @@ Container container_named(const char *extension)
     while (container < CONTAINER_OTHER && strcmp(containers[container].extension, extension) != 0)
         container++;
     return container;
+}
+
+uint32_t format_usual_mask(int channels)
+{
+    static const uint32_t masks[] = {0, 0x4, 0x3, 0x7, 0x33, 0x607, 0x60F, 0x70F, 0x63F};
+    return channels < (int)COUNT_OF(masks) ? masks[channels] : 0;
 }

@@ -30,6 +30,9 @@ const char *container_extension(Container container);
 const char *container_media_type(Container container);
 Container container_named(const char *extension);
 
+/* The speakers that FLAC and Ogg assume for so many channels, or 0. */
+uint32_t format_usual_mask(int channels);
+
 static inline bool container_has_chunks(Container container)
 {
     return container <= CONTAINER_CAF;

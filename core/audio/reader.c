@@ -71,6 +71,8 @@ AudioReader *audio_open(const char *path, Error *error)
         .channels = format->channels,
         .estimated_frames = reader->decoder->estimated_frames,
         .promised_frames = reader->decoder->promised_frames,
+        .metadata_bytes = reader->decoder->audio_bytes ? reader->source.file.size - reader->decoder->audio_bytes
+                                                       : reader->source.body.at,
         .bits = format->bits,
         .is_float = format->is_float,
         .is_seekable = reader->decoder->seek != NULL,

@@ -10,6 +10,7 @@ typedef struct {
     int rate_hz, channels;
     int64_t estimated_frames; /* from the header or the file's size: only reading to the end tells the truth */
     int64_t promised_frames;  /* what the header says, even of a cut-off file; 0 where it does not say */
+    int64_t metadata_bytes;   /* about how much of the file is not audio, where that is plain */
     int bits;                 /* of a stored sample; 0 for a lossy coding */
     bool is_float;
     bool is_seekable; /* to the exact sample, and cheaply */

@@ -38,8 +38,9 @@ AudioWriter *writer_open(int fd, const AudioFormat *format, int64_t frames, cons
     if (!writer_check(format, frames, error))
         return NULL;
     const AudioWriter base = {.format = *format, .frames = frames, .metadata = metadata, .sink.fd = fd};
-    AudioWriter *writer =
-        container_has_chunks(format->container) ? chunked_encoder_open(&base, error) : flac_encoder_open(&base, error);
+    AudioWriter *writer = container_has_chunks(format->container) ? chunked_encoder_open(&base, error)
+                          : format->container == CONTAINER_FLAC   ? flac_encoder_open(&base, error)
+                                                                  : lossy_encoder_open(&base, error);
     if (writer && !sink_check(&writer->sink, error)) {
         writer_close(writer);
         return NULL;

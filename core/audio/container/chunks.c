@@ -27,9 +27,11 @@ int chunk_alignment(Container container)
     return container == CONTAINER_W64 ? 8 : container == CONTAINER_CAF ? 1 : 2;
 }
 
-bool chunk_is(const Chunk *chunk, const char *id)
+bool chunk_is(const Chunk *chunk, const char *ids)
 {
-    return memcmp(chunk->id, id, 4) == 0;
+    while (*ids && memcmp(chunk->id, ids, 4) != 0)
+        ids += 4;
+    return *ids;
 }
 
 ChunkWalk chunks_of_source(const Source *source)

@@ -34,7 +34,8 @@ ChunkWalk chunks_of_list(Extent list, ByteOrder order);
 /* False at the end. Gives up after more chunks than any real file has. */
 bool chunks_next(ChunkWalk *walk, Chunk *chunk);
 
-bool chunk_is(const Chunk *chunk, const char *id);
+/* Whether the id is among those in `ids`, which follow each other with nothing between. */
+bool chunk_is(const Chunk *chunk, const char *ids);
 
 /* The bytes that come before a chunk's body, and the multiple to which its body is padded. */
 int chunk_header_bytes(Container container);

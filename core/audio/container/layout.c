@@ -142,9 +142,7 @@ static bool read_description(const Source *source, const Chunk *chunk, Layout *l
 
 static void locate_samples(Container container, const Chunk *audio, Layout *layout)
 {
-    uint8_t offset[4];
-    extent_read(audio->body, offset, sizeof offset);
-    const int64_t skipped = container == CONTAINER_AIFF  ? 8 + (int64_t)bytes_big(offset, 4)
+    const int64_t skipped = container == CONTAINER_AIFF  ? 8 + extent_number(audio->body, 0, 4, ORDER_BIG)
                             : container == CONTAINER_CAF ? 4
                                                          : 0;
     layout->samples = extent_from(audio->body, skipped);

@@ -39,7 +39,7 @@ void sink_copy(Sink *sink, Extent extent)
     uint8_t piece[COPIED_AT_ONCE];
     while (extent.size && is_live(sink)) {
         const size_t length = (size_t)min_int(extent.size, sizeof piece);
-        if (!file_read_at(extent.fd, piece, length, extent.at))
+        if (!extent_read(extent, piece, length))
             sink->failure = errno;
         sink_write(sink, piece, length);
         extent = extent_from(extent, (int64_t)length);
@@ -83,6 +83,13 @@ void sink_chunk(Sink *sink, Container container, const char *id, Text *body)
     sink_write(sink, body->bytes, body->length);
     sink_chunk_padding(sink, container, (int64_t)body->length);
     text_free(body);
+}
+
+void sink_chunk_copy(Sink *sink, Container container, const Chunk *chunk)
+{
+    sink_chunk_header(sink, container, chunk->id, chunk->guid, chunk->body.size);
+    sink_copy(sink, chunk->body);
+    sink_chunk_padding(sink, container, chunk->body.size);
 }
 
 bool sink_check(const Sink *sink, Error *error)

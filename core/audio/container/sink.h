@@ -27,6 +27,9 @@ void sink_patch(Sink *sink, int64_t offset, const void *bytes, size_t length);
 void sink_chunk_header(Sink *sink, Container container, const char *id, const uint8_t *guid, int64_t size);
 void sink_chunk_padding(Sink *sink, Container container, int64_t size);
 
+/* Copies a chunk from another file of the same family. */
+void sink_chunk_copy(Sink *sink, Container container, const Chunk *chunk);
+
 /* A whole chunk. Empties `body`. */
 void sink_chunk(Sink *sink, Container container, const char *id, Text *body);
 

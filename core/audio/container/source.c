@@ -10,12 +10,17 @@
 #include "core/base/file.h"
 #include "core/math/scalar.h"
 
-enum { MOST_LEADING_TAGS = 16, ID3_HAS_FOOTER = 0x10 };
+enum { MOST_LEADING_TAGS = 16, ID3_HAS_FOOTER = 0x10, SEARCHED_AT_ONCE = 4096 };
 
 Extent extent_part(Extent extent, int64_t offset, int64_t size)
 {
     const int64_t skipped = offset < 0 ? extent.size : min_int(offset, extent.size);
-    return (Extent){extent.fd, extent.at + skipped, clamp_int(size, 0, extent.size - skipped)};
+    return (Extent){extent.fd, extent.at + skipped, clamp_int(size, 0, extent.size - skipped), extent.memory};
+}
+
+Extent extent_of_memory(const void *bytes, size_t length)
+{
+    return (Extent){.fd = -1, .size = (int64_t)length, .memory = bytes};
 }
 
 Extent extent_from(Extent extent, int64_t offset)
@@ -27,7 +32,28 @@ bool extent_read(Extent extent, void *bytes, size_t length)
 {
     const size_t there = (size_t)min_int((int64_t)length, extent.size);
     memset(bytes, 0, length);
-    return file_read_at(extent.fd, bytes, there, extent.at) && there == length;
+    if (extent.memory)
+        memcpy(bytes, extent.memory + extent.at, there);
+    return (extent.memory || file_read_at(extent.fd, bytes, there, extent.at)) && there == length;
+}
+
+int64_t extent_number(Extent extent, int64_t offset, int width, ByteOrder order)
+{
+    uint8_t bytes[8];
+    extent_read(extent_from(extent, offset), bytes, (size_t)width);
+    return (int64_t)bytes_get(bytes, width, order);
+}
+
+Extent extent_until_nul(Extent extent)
+{
+    char piece[SEARCHED_AT_ONCE];
+    size_t length = sizeof piece;
+    int64_t at = 0;
+    for (; length == sizeof piece; at += (int64_t)length) {
+        extent_read(extent_from(extent, at), piece, sizeof piece);
+        length = strnlen(piece, sizeof piece);
+    }
+    return extent_part(extent, 0, at);
 }
 
 bool extent_starts_with(Extent extent, const void *bytes, size_t length)

@@ -12,6 +12,7 @@
 typedef struct {
     int fd;
     int64_t at, size;
+    const uint8_t *memory; /* in place of the file, for what had to be unpacked first */
 } Extent;
 
 typedef struct {
@@ -36,12 +37,20 @@ bool source_damaged(const Source *source, const char *reason, Error *error);
 /* The whole length of the ID3v2 tag that starts the extent, or 0 if none does. */
 int64_t extent_id3_bytes(Extent extent);
 
+Extent extent_of_memory(const void *bytes, size_t length);
+
 /* The part from `offset` on, of at most `size` bytes. It is empty if that lies outside. */
 Extent extent_part(Extent extent, int64_t offset, int64_t size);
 Extent extent_from(Extent extent, int64_t offset);
 
 /* Fills `bytes` from the extent's start, with zeros past its end. True if all were really there. */
 bool extent_read(Extent extent, void *bytes, size_t length);
+
+/* The number at `offset`; bytes past the end count as zeros. */
+int64_t extent_number(Extent extent, int64_t offset, int width, ByteOrder order);
+
+/* The part before the first NUL. */
+Extent extent_until_nul(Extent extent);
 
 bool extent_starts_with(Extent extent, const void *bytes, size_t length);
 

@@ -46,6 +46,7 @@ Decoder *plain_decoder_open(const Layout *layout)
     plain->base = (Decoder){layout->format,
                             layout->samples.size / frame_bytes,
                             layout->promised_bytes / frame_bytes,
+                            layout->samples.size,
                             read_plain,
                             seek_plain,
                             close_plain};

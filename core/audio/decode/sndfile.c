@@ -1,17 +1,19 @@
 /* Ogg Vorbis, Opus, and the rarer codings and containers, by libsndfile. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/audio/decode/decoder.h"
 #include "core/audio/sndfile_open.h"
 #include "core/base/memory.h"
 #include "core/math/scalar.h"
 
-enum { OPUS_RATE_HZ = 48000, USUAL_SAMPLES_IN_BYTE = 5 };
+enum { OPUS_RATE_HZ = 48000, USUAL_SAMPLES_IN_BYTE = 5, MOST_ORDERED_CHANNELS = 8 };
 
 typedef struct {
     Decoder base;
     SNDFILE *file;
     Cursor cursor;
+    const uint8_t *order; /* which decoded channel belongs in each place, or NULL */
 } SndfileDecoder;
 
 static sf_count_t on_length(void *cursor)
@@ -38,6 +40,13 @@ static int64_t read_sndfile(Decoder *decoder, double *samples, int64_t frames, E
 {
     SndfileDecoder *sndfile = (SndfileDecoder *)decoder;
     const int64_t got = max_int(sf_readf_double(sndfile->file, samples, frames), 0);
+    const int channels = decoder->format.channels;
+    for (double *frame = samples; sndfile->order && frame < samples + got * channels; frame += channels) {
+        double decoded[MOST_ORDERED_CHANNELS];
+        memcpy(decoded, frame, (size_t)channels * sizeof *frame);
+        for (int c = 0; c < channels; c++)
+            frame[c] = decoded[sndfile->order[c]];
+    }
     return cursor_check(&sndfile->cursor, error) ? got : -1;
 }
 
@@ -69,6 +78,20 @@ static void decode_at_opus_rate(SNDFILE *file, SF_INFO *info)
     sf_command(file, SFC_GET_CURRENT_SF_INFO, info, sizeof *info);
 }
 
+/* Vorbis and Opus put the centre second and the low frequencies last. We give WAV's order. */
+static void order_channels(SndfileDecoder *sndfile)
+{
+    static const uint8_t orders[][MOST_ORDERED_CHANNELS] = {[3] = {0, 2, 1},       {0, 1, 2, 3},
+                                                            {0, 2, 1, 3, 4},       {0, 2, 1, 5, 3, 4},
+                                                            {0, 2, 1, 6, 5, 3, 4}, {0, 2, 1, 7, 5, 6, 3, 4}};
+    AudioFormat *format = &sndfile->base.format;
+    if (format->channels <= 2 || format->channels > MOST_ORDERED_CHANNELS)
+        return;
+    sndfile->order = orders[format->channels];
+    format->has_channel_mask = true;
+    format->channel_mask = format_usual_mask(format->channels);
+}
+
 Decoder *sndfile_decoder_open(const Source *source, Error *error)
 {
     SndfileDecoder *sndfile = memory_new(1, sizeof *sndfile);
@@ -91,5 +114,7 @@ Decoder *sndfile_decoder_open(const Source *source, Error *error)
         .read = read_sndfile,
         .close = close_sndfile,
     };
+    if (coding == SF_FORMAT_OPUS || coding == SF_FORMAT_VORBIS)
+        order_channels(sndfile);
     return &sndfile->base;
 }

@@ -140,6 +140,7 @@ static void write_before_audio(const ChunkedEncoder *encoder, Sink *sink)
     const Container container = encoder->base.format.container;
     const int extra = styles[container].bytes_before_samples;
     styles[container].write_start(encoder, sink);
+    metadata_write(encoder->base.metadata, &encoder->base.format, SIDE_BEFORE_AUDIO, sink);
     sink_chunk_header(sink, container, styles[container].audio_id, NULL,
                       encoder->is_rf64 ? UINT32_MAX : encoder->audio_bytes + extra);
     sink_zeros(sink, extra);
@@ -148,6 +149,7 @@ static void write_before_audio(const ChunkedEncoder *encoder, Sink *sink)
 static void write_after_audio(const ChunkedEncoder *encoder, Sink *sink)
 {
     sink_chunk_padding(sink, encoder->base.format.container, encoder->audio_bytes);
+    metadata_write(encoder->base.metadata, &encoder->base.format, SIDE_AFTER_AUDIO, sink);
 }
 
 static bool write_chunked(AudioWriter *writer, const double *samples, int64_t frames)

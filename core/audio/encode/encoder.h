@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/audio/container/sink.h"
+#include "core/audio/metadata/metadata.h"
 #include "core/audio/writer.h"
 
 enum { ENCODER_BLOCK_FRAMES = 4096 };
@@ -21,3 +22,4 @@ struct AudioWriter {
 /* Each copies `base`, fills in the functions and writes the header. */
 AudioWriter *chunked_encoder_open(const AudioWriter *base, Error *error);
 AudioWriter *flac_encoder_open(const AudioWriter *base, Error *error);
+AudioWriter *lossy_encoder_open(const AudioWriter *base, Error *error);

@@ -100,6 +100,7 @@ AudioWriter *flac_encoder_open(const AudioWriter *base, Error *error)
         return NULL;
     }
     Sink *sink = &flac->base.sink;
+    metadata_write(base->metadata, &base->format, SIDE_BEFORE_AUDIO, sink);
     sink_number(sink, 1, ORDER_BIG, LAST_BLOCK | FLAC__METADATA_TYPE_PADDING);
     sink_number(sink, 3, ORDER_BIG, PADDING_BYTES);
     sink_zeros(sink, PADDING_BYTES);

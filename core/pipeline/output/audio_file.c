@@ -3,7 +3,7 @@
 bool audio_file_open(AudioFile *file, const char *path, const AudioFormat *format, int64_t frames,
                      const Metadata *metadata, Error *error)
 {
-    file->format = *format;
+    *file = (AudioFile){.format = *format};
     if (!draft_open(&file->draft, path, error))
         return false;
     file->writer = writer_open(file->draft.fd, format, frames, metadata, error);
@@ -12,10 +12,16 @@ bool audio_file_open(AudioFile *file, const char *path, const AudioFormat *forma
     return file->writer != NULL;
 }
 
+bool audio_file_finish(AudioFile *file, Error *error)
+{
+    file->is_finished = file->is_finished || writer_finish(file->writer, error);
+    return file->is_finished;
+}
+
 bool audio_file_commit(AudioFile *file, bool durable, Error *error)
 {
     const bool is_done =
-        !file->writer || (writer_finish(file->writer, error) && draft_commit(&file->draft, durable, error));
+        !file->writer || (audio_file_finish(file, error) && draft_commit(&file->draft, durable, error));
     audio_file_discard(file);
     return is_done;
 }

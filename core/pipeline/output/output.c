@@ -5,12 +5,17 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+#include "core/audio/pcm.h"
 #include "core/audio/quantiser.h"
 #include "core/base/digest.h"
 #include "core/base/memory.h"
 #include "core/math/scalar.h"
+#include "core/pipeline/output/access.h"
 #include "core/pipeline/output/audio_file.h"
 #include "core/pipeline/output/formats.h"
+#include "core/pipeline/output/provenance/history.h"
+#include "core/pipeline/output/provenance/report.h"
+#include "core/pipeline/output/warning.h"
 
 enum { BLOCK_FRAMES = 4096, HEADER_ALLOWANCE_BYTES = 1 << 16 };
 
@@ -20,48 +25,76 @@ struct Output {
     Quantiser quantiser;
     AudioFile result, residual, uncertainty;
     double *block;
+    Metadata *metadata; /* the original's, edited for the result */
+    Hasher *samples;    /* of the result, where a report is wanted */
+    uint8_t *packed;
 };
 
 bool output_check(const Options *options, const AudioInfo *input, int channels, Error *error)
 {
-    const AudioFormat format = formats_result(options, input, channels, 0);
-    return writer_check(&format, 0, error);
+    const bool is_whole = !(options_number(options, "start") > 0) && isnan(options_number(options, "duration"));
+    const int64_t frames = is_whole && input->is_seekable ? input->estimated_frames : 0;
+    const AudioFormat format = formats_result(options, input, channels, frames);
+    return writer_check(&format, frames, error) && access_check(options, &format, error);
 }
 
 int64_t output_estimate_bytes(const Options *options, const AudioInfo *input, int channels, int64_t frames)
 {
     const AudioFormat result = formats_result(options, input, channels, frames), beside = formats_beside(&result);
     const int files_beside = 1 + options_flag(options, "uncertainty");
-    return HEADER_ALLOWANCE_BYTES + frames * (format_frame_bytes(&result) + files_beside * format_frame_bytes(&beside));
+    return HEADER_ALLOWANCE_BYTES + input->metadata_bytes + access_estimate_bytes(options, &result, frames) +
+           frames * (format_frame_bytes(&result) + files_beside * format_frame_bytes(&beside));
 }
 
-static bool describe_input(Output *output, Error *error)
+static bool read_original(Output *output, Error *error)
 {
-    AudioReader *reader = audio_open(path_of("%s/original", output->job->folder).text, error);
+    const Path path = path_of("%s/original", output->job->folder);
+    AudioReader *reader = audio_open(path.text, error);
     if (!reader)
         return false;
     output->input = *audio_info(reader);
     audio_close(reader);
-    return true;
+    output->metadata = metadata_read(path.text, &output->input, error);
+    if (output->metadata)
+        metadata_complete_info(output->metadata, &output->input);
+    return output->metadata != NULL;
 }
 
-static bool open_file(const OutputJob *job, AudioFile *file, const char *name, const AudioFormat *format, Error *error)
+static void edit_metadata(Metadata *metadata, const OutputJob *job, const AudioFormat *format)
 {
-    return audio_file_open(file, path_of("%s/%s", job->folder, name).text, format, job->frames, NULL, error);
+    static const char *const bext_keys[] = {[BEXT_DESCRIPTION] = "bext.description",
+                                            [BEXT_ORIGINATOR] = "bext.originator",
+                                            [BEXT_ORIGINATOR_REFERENCE] = "bext.originator_reference"};
+    const Options *options = job->request->options;
+    if (job->first_frame > 0 || !isnan(options_number(options, "duration")))
+        metadata_cut(metadata, job->first_frame, job->frames);
+    for (BextField field = 0; field < COUNT_OF(bext_keys); field++)
+        if (options_text(options, bext_keys[field]))
+            metadata_set_bext(metadata, field, options_text(options, bext_keys[field]));
+    char *history = history_text(options);
+    metadata_add_history(metadata, format, history);
+    free(history);
+}
+
+static bool open_beside(const Output *output, AudioFile *file, const char *name, Error *error)
+{
+    const AudioFormat format = formats_beside(&output->result.format);
+    return audio_file_open(file, path_of("%s/%s", output->job->folder, name).text, &format, output->job->frames, NULL,
+                           error);
 }
 
 static bool open_files(Output *output, Error *error)
 {
     const OutputJob *job = output->job;
     const Options *options = job->request->options;
-    const AudioFormat result = formats_result(options, &output->input, job->channels, job->frames),
-                      beside = formats_beside(&result);
+    const AudioFormat result = formats_result(options, &output->input, job->channels, job->frames);
     output->quantiser =
         quantiser_new(&result, formats_need_dither(&output->input, &result), (uint64_t)options_number(options, "seed"));
-    return open_file(job, &output->result, "result", &result, error) &&
-           (!job->request->with_residual || open_file(job, &output->residual, "residual", &beside, error)) &&
-           (!options_flag(options, "uncertainty") ||
-            open_file(job, &output->uncertainty, "uncertainty", &beside, error));
+    edit_metadata(output->metadata, job, &result);
+    return audio_file_open(&output->result, path_of("%s/result", job->folder).text, &result, job->frames,
+                           output->metadata, error) &&
+           (!job->request->with_residual || open_beside(output, &output->residual, "residual", error)) &&
+           (!options_flag(options, "uncertainty") || open_beside(output, &output->uncertainty, "uncertainty", error));
 }
 
 Output *output_open(const OutputJob *job, Error *error)
@@ -69,10 +102,20 @@ Output *output_open(const OutputJob *job, Error *error)
     Output *output = memory_new(1, sizeof *output);
     output->job = job;
     output->block = memory_new((size_t)job->channels * BLOCK_FRAMES, sizeof *output->block);
-    if (describe_input(output, error) && open_files(output, error))
+    output->packed = memory_new((size_t)job->channels * BLOCK_FRAMES, sizeof *output->block);
+    output->samples = job->request->with_report ? hasher_new() : NULL;
+    if (read_original(output, error) && open_files(output, error))
         return output;
     output_close(output);
     return NULL;
+}
+
+static void hash_samples(Output *output, int64_t count)
+{
+    const AudioFormat *format = &output->result.format;
+    const PcmCoding coding = {format->is_float ? PCM_FLOAT : PCM_SIGNED, format_sample_bytes(format), ORDER_LITTLE};
+    pcm_encode(coding, output->block, output->packed, (size_t)count);
+    hasher_add(output->samples, output->packed, (size_t)(count * coding.width));
 }
 
 static bool write_piece(Output *output, const OutputBlock *block, int64_t first, int64_t frames, Error *error)
@@ -80,6 +123,8 @@ static bool write_piece(Output *output, const OutputBlock *block, int64_t first,
     const int64_t at = first * output->job->channels, count = frames * output->job->channels;
     double *samples = output->block;
     quantiser_round(&output->quantiser, block->restored + at, block->original + at, samples, frames);
+    if (output->samples)
+        hash_samples(output, count);
     if (!writer_write(output->result.writer, samples, frames, error))
         return false;
     if (output->residual.writer) {
@@ -103,47 +148,93 @@ bool output_write(Output *output, const OutputBlock *block, Error *error)
     return true;
 }
 
-static bool list_file(const OutputJob *job, json_t *files, const char *name, Container container, Error *error)
+/* Adds the entry of a file that is in place. `watch` covers its digest. */
+static bool list_file(const OutputJob *job, json_t *files, const char *name, Container container, const Watch *watch,
+                      Error *error)
 {
     const Path path = path_of("%s/%s", job->folder, name);
+    const bool with_digest = job->request->with_report;
     struct stat status;
     Digest digest = {0};
-    int64_t length = 0;
     if (stat(path.text, &status) != 0)
         return error_from_errno(error, errno, "cannot read %s", path.text);
-    if (job->request->with_report && !digest_of_file(path.text, NULL, &digest, &length, error))
+    if (with_digest && !digest_of_file(path.text, watch, &digest, &(int64_t){0}, error))
         return false;
     json_object_set_new(files, name,
                         json_pack("{s:I, s:s, s:s, s:s*}", "bytes", (json_int_t)status.st_size, "media_type",
                                   container_media_type(container), "extension", container_extension(container),
-                                  "sha256", job->request->with_report ? digest.hex : NULL));
+                                  "sha256", with_digest ? digest.hex : NULL));
     return true;
 }
 
-static bool commit_file(const OutputJob *job, json_t *files, const char *name, AudioFile *file, Error *error)
+static bool list_files(const Output *output, json_t *outcome, const Watch *watch, Error *error)
 {
-    return !file->writer || (audio_file_commit(file, job->request->durable, error) &&
-                             list_file(job, files, name, file->format.container, error));
+    const OutputJob *job = output->job;
+    const char *access = options_text(job->request->options, "access");
+    const struct {
+        const char *name;
+        Container container;
+        bool is_made;
+    } made[] = {
+        {"original", output->input.container, true},
+        {"result", output->result.format.container, true},
+        {"residual", CONTAINER_WAV, job->request->with_residual},
+        {"uncertainty", CONTAINER_WAV, options_flag(job->request->options, "uncertainty")},
+        {"access", container_named(access ? access : ""), access != NULL},
+    };
+    json_t *files = json_object();
+    json_object_set_new(outcome, "files", files);
+    const int count = COUNT_OF(made);
+    for (int i = 0; i < count; i++) {
+        const Watch part = watch_part(watch, (double)i / count, (i + 1.0) / count);
+        if (made[i].is_made && !list_file(job, files, made[i].name, made[i].container, &part, error))
+            return false;
+    }
+    return true;
+}
+
+static void add_warnings(const Output *output)
+{
+    if (output->quantiser.saturated_samples)
+        warning_add(output->job->warnings, "saturated",
+                    json_sprintf("%" PRId64
+                                 " samples passed full scale and were saturated (clipped). bits=float would keep them.",
+                                 output->quantiser.saturated_samples));
+    Text losses = {0};
+    metadata_list_losses(output->metadata, &output->result.format, &losses);
+    if (losses.length)
+        warning_add(output->job->warnings, "metadata_dropped",
+                    json_sprintf("The result has no place for %s.", losses.bytes));
+    text_free(&losses);
+}
+
+static bool make_access(const Output *output, json_t *outcome, const Watch *watch, Error *error)
+{
+    json_t *access = access_make(output->job, &output->result.format, output->metadata, watch, error);
+    return access && json_object_set_new(outcome, "access", access) == 0;
+}
+
+static bool save_report(Output *output, const json_t *outcome, Error *error)
+{
+    const Record record = {output->job, outcome, &output->input, &output->result.format,
+                           hasher_finish(output->samples)};
+    output->samples = NULL;
+    return report_save(&record, error);
 }
 
 bool output_finish(Output *output, json_t *outcome, const Watch *watch, Error *error)
 {
-    const OutputJob *job = output->job;
-    if (output->quantiser.saturated_samples)
-        json_array_append_new(
-            job->warnings,
-            json_pack(
-                "{s:s, s:o}", "code", "saturated", "message",
-                json_sprintf("%" PRId64
-                             " samples passed full scale and were saturated (clipped). bits=float would keep them.",
-                             output->quantiser.saturated_samples)));
-    json_t *files = json_object();
-    json_object_set_new(outcome, "files", files);
-    return list_file(job, files, "original", output->input.container, error) &&
-           commit_file(job, files, "result", &output->result, error) &&
-           commit_file(job, files, "residual", &output->residual, error) &&
-           commit_file(job, files, "uncertainty", &output->uncertainty, error) &&
-           (watch_report(watch, 1) || error_cancelled(error));
+    const Request *request = output->job->request;
+    const bool with_access = options_text(request->options, "access");
+    const double access_share = with_access ? 0.9 : 0;
+    const Watch copying = watch_part(watch, 0, access_share), hashing = watch_part(watch, access_share, 1);
+    add_warnings(output);
+    return audio_file_commit(&output->result, request->durable, error) &&
+           audio_file_commit(&output->residual, request->durable, error) &&
+           audio_file_commit(&output->uncertainty, request->durable, error) &&
+           (!with_access || make_access(output, outcome, &copying, error)) &&
+           list_files(output, outcome, &hashing, error) &&
+           (!request->with_report || save_report(output, outcome, error));
 }
 
 void output_close(Output *output)
@@ -153,6 +244,10 @@ void output_close(Output *output)
     audio_file_discard(&output->result);
     audio_file_discard(&output->residual);
     audio_file_discard(&output->uncertainty);
+    metadata_free(output->metadata);
+    if (output->samples)
+        hasher_finish(output->samples);
     free(output->block);
+    free(output->packed);
     free(output);
 }

@@ -1,0 +1,125 @@
+/* AIFF and AIFC. What has no chunk of its own here, the CodingHistory among it, goes into the ID3 tag. */
+#include <string.h>
+
+#include "core/audio/metadata/carriers/carriers.h"
+#include "core/audio/metadata/carriers/chunked.h"
+#include "core/audio/metadata/tags/id3.h"
+#include "core/audio/metadata/tags/names.h"
+#include "core/math/scalar.h"
+
+enum { MARKER_LABEL_AT = 7, LONGEST_LABEL = 255, MOST_AIFF_MARKERS = 32767 };
+
+/* Written anew, or true only of the old audio. */
+static const char NEVER_COPIED[] = "COMM"
+                                   "FVER"
+                                   "SSND"
+                                   "PEAK"
+                                   "hash"
+                                   "wave";
+
+static void read_markers(Metadata *metadata, Extent chunk)
+{
+    Extent rest = extent_from(chunk, 2);
+    for (int64_t left = extent_number(chunk, 0, 2, ORDER_BIG); left > 0 && rest.size >= MARKER_LABEL_AT; left--) {
+        const int64_t length = extent_number(rest, MARKER_LABEL_AT - 1, 1, ORDER_BIG);
+        const Marker marker = {.id = (uint32_t)extent_number(rest, 0, 2, ORDER_BIG),
+                               .frame = extent_number(rest, 2, 4, ORDER_BIG),
+                               .label = model_text(metadata, extent_part(rest, MARKER_LABEL_AT, length), NULL)};
+        if (!model_add_marker(metadata, marker))
+            return;
+        rest = extent_from(rest, divide_up(MARKER_LABEL_AT + length, 2) * 2);
+    }
+}
+
+static bool read_chunk(Metadata *metadata, const Chunk *chunk)
+{
+    const char *name = names_translate(NAME_AIFF, chunk->id, NAME_VORBIS);
+    if (chunk_is(chunk, "INST")) /* its loops name markers that an excerpt may lack */
+        chunked_note_loss(metadata, LOST_IN_EXCERPT, chunk);
+    if (name)
+        model_add_tag(metadata, name, model_text(metadata, chunk->body, NULL), ORIGIN_CONTAINER);
+    else if (chunk_is(chunk, "MARK"))
+        read_markers(metadata, chunk->body);
+    else
+        return chunk_is(chunk, NEVER_COPIED) || chunk_is(chunk, "FLLR"
+                                                                "CHAN");
+    return true;
+}
+
+void aiff_read(Metadata *metadata)
+{
+    chunked_read(metadata, read_chunk);
+}
+
+/* The most of a label that fits, in whole characters. */
+static size_t label_bytes(const char *label)
+{
+    size_t length = strnlen(label, LONGEST_LABEL);
+    while (length && (label[length] & 0xC0) == 0x80)
+        length--;
+    return length;
+}
+
+static void write_markers(const Metadata *metadata, Sink *sink)
+{
+    const int count = (int)min_int(metadata->marker_count, MOST_AIFF_MARKERS);
+    if (!count)
+        return;
+    const bool keeps_ids = model_is_at_home(metadata, CONTAINER_AIFF);
+    Text body = {0};
+    bytes_append_big(&body, 2, count);
+    for (int i = 0; i < count; i++) {
+        const Marker *marker = &metadata->markers[i];
+        const char *label = marker->label ? marker->label : "";
+        bytes_append_big(&body, 2, keeps_ids ? marker->id : (uint32_t)i + 1);
+        bytes_append_big(&body, 4, min_int(marker->frame, UINT32_MAX));
+        bytes_append_big(&body, 1, label_bytes(label));
+        text_append(&body, label, label_bytes(label));
+        text_append(&body, "", body.length % 2);
+    }
+    sink_chunk(sink, CONTAINER_AIFF, "MARK", &body);
+}
+
+static void write_texts(const Metadata *metadata, Sink *sink)
+{
+    for (int i = 0; i < metadata->tag_count; i++) {
+        const Tag *tag = &metadata->tags[i];
+        const char *id = names_translate(NAME_VORBIS, tag->name, NAME_AIFF);
+        if (id && model_find_tag(metadata, tag->name) == tag) {
+            Text body = {0};
+            metadata_append_values(metadata, tag->name, &body);
+            sink_chunk(sink, CONTAINER_AIFF, id, &body);
+        }
+    }
+}
+
+static void carry_chunk(const Metadata *metadata, const AudioFormat *format, const Chunk *chunk, Sink *sink)
+{
+    const bool is_left_out = chunk_is(chunk, NEVER_COPIED) ||
+                             (chunk_is(chunk, "MARK"
+                                              "INST") &&
+                              metadata->is_cut) ||
+                             (chunk_is(chunk, "CHAN") && !chunked_keeps_layout(metadata, format));
+    if (!is_left_out)
+        sink_chunk_copy(sink, CONTAINER_AIFF, chunk);
+}
+
+static bool wants_id3(const Metadata *metadata, const Tag *tag)
+{
+    const bool is_copied = model_is_at_home(metadata, CONTAINER_AIFF) && tag->origin == ORIGIN_CONTAINER;
+    return !is_copied && !chunked_is_xml(tag);
+}
+
+void aiff_write(const Metadata *metadata, const AudioFormat *format, Side side, Sink *sink)
+{
+    const bool is_abroad = !model_is_at_home(metadata, CONTAINER_AIFF);
+    if (side == SIDE_BEFORE_AUDIO && is_abroad) {
+        write_texts(metadata, sink);
+        chunked_write_xml(metadata, CONTAINER_AIFF, sink);
+    }
+    if (side == SIDE_BEFORE_AUDIO && (is_abroad || metadata->is_cut))
+        write_markers(metadata, sink);
+    chunked_carry(metadata, format, side, sink, carry_chunk);
+    if (side == SIDE_AFTER_AUDIO)
+        id3_write_chunk(metadata, wants_id3, CONTAINER_AIFF, sink);
+}

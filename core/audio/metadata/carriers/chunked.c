@@ -1,0 +1,105 @@
+#include "core/audio/metadata/carriers/chunked.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "core/audio/metadata/tags/id3.h"
+
+enum { ID3_VERSION_1_BYTES = 128, HARMLESS_STRAY_BYTES = 8 };
+
+static const struct {
+    const char *id, *tag;
+} xml_chunks[] = {{"iXML", "IXML"}, {"axml", "AXML"}, {"_PMX", "XMP"}};
+
+void chunked_note_loss(Metadata *metadata, LossKind kind, const Chunk *chunk)
+{
+    char what[32];
+    snprintf(what, sizeof what, "the chunk \"%s\"", chunk->id);
+    model_note_loss(metadata, kind, what);
+}
+
+/* These may be audio that a recorder never counted in, so they are worth a word. Zeros are only padding. */
+static void note_stray_bytes(Metadata *metadata, Extent rest)
+{
+    rest = extent_from(rest, extent_id3_bytes(rest));
+    if (extent_starts_with(extent_from(rest, rest.size - ID3_VERSION_1_BYTES), "TAG", 3))
+        rest.size -= ID3_VERSION_1_BYTES;
+    const bool is_padding = !extent_number(rest, 0, 8, ORDER_BIG) && !extent_number(rest, rest.size / 2, 8, ORDER_BIG);
+    char what[80];
+    snprintf(what, sizeof what, "%" PRId64 " bytes at the file's end that are no whole chunk", rest.size);
+    if (rest.size > HARMLESS_STRAY_BYTES && !is_padding)
+        model_note_loss(metadata, LOST_ALWAYS, what);
+}
+
+void chunked_read(Metadata *metadata, bool (*read)(Metadata *metadata, const Chunk *chunk))
+{
+    ChunkWalk walk = chunks_of_source(&metadata->source);
+    for (Chunk chunk; chunks_next(&walk, &chunk);) {
+        if (chunk_is(&chunk, "id3 ID3 ") && extent_id3_bytes(chunk.body))
+            id3_read(metadata, chunk.body);
+        else if (!chunk.is_audio && !chunked_read_xml(metadata, &chunk, ORIGIN_CONTAINER) && !read(metadata, &chunk))
+            chunked_note_loss(metadata, LOST_ABROAD, &chunk);
+    }
+    const bool has_lost_a_byte =
+        extent_id3_bytes((Extent){walk.rest.fd, walk.rest.at - 1, walk.rest.size + 1, NULL}) > 0;
+    walk.rest.at -= has_lost_a_byte; /* a tag that was appended to odd-sized audio with no pad */
+    walk.rest.size += has_lost_a_byte;
+    id3_read(metadata, walk.rest);
+    note_stray_bytes(metadata, walk.rest);
+}
+
+void chunked_carry(const Metadata *metadata, const AudioFormat *format, Side side, Sink *sink,
+                   void (*carry)(const Metadata *metadata, const AudioFormat *format, const Chunk *chunk, Sink *sink))
+{
+    if (!model_is_at_home(metadata, format->container))
+        return;
+    ChunkWalk walk = chunks_of_source(&metadata->source);
+    for (Chunk chunk; chunks_next(&walk, &chunk);) {
+        const bool is_id3 = metadata->id3.size && chunk.body.at == metadata->id3.at;
+        if (!chunk.is_audio && !is_id3 && walk.has_met_audio == (side == SIDE_AFTER_AUDIO))
+            carry(metadata, format, &chunk, sink);
+    }
+}
+
+bool chunked_read_xml(Metadata *metadata, const Chunk *chunk, Origin origin)
+{
+    for (size_t i = 0; i < COUNT_OF(xml_chunks); i++) {
+        if (chunk_is(chunk, xml_chunks[i].id)) {
+            model_add_tag(metadata, xml_chunks[i].tag, model_text(metadata, chunk->body, NULL), origin);
+            return true;
+        }
+    }
+    return false;
+}
+
+static const char *xml_id(const Tag *tag)
+{
+    for (size_t i = 0; i < COUNT_OF(xml_chunks); i++)
+        if (strcasecmp(tag->name, xml_chunks[i].tag) == 0)
+            return xml_chunks[i].id;
+    return NULL;
+}
+
+bool chunked_is_xml(const Tag *tag)
+{
+    return xml_id(tag) != NULL;
+}
+
+void chunked_write_xml(const Metadata *metadata, Container container, Sink *sink)
+{
+    for (int i = 0; i < metadata->tag_count; i++) {
+        const Tag *tag = &metadata->tags[i];
+        if (chunked_is_xml(tag)) {
+            Text body = {0};
+            text_append(&body, tag->value, strlen(tag->value));
+            sink_chunk(sink, container, xml_id(tag), &body);
+        }
+    }
+}
+
+bool chunked_keeps_layout(const Metadata *metadata, const AudioFormat *format)
+{
+    return format->channels == metadata->info.channels && !format->channel_mask;
+}

@@ -1,0 +1,150 @@
+/* WAV and W64. */
+#include <string.h>
+
+#include "core/audio/metadata/carriers/carriers.h"
+#include "core/audio/metadata/carriers/chunked.h"
+#include "core/audio/metadata/tags/bext.h"
+#include "core/audio/metadata/tags/cues.h"
+#include "core/audio/metadata/tags/id3.h"
+#include "core/audio/metadata/tags/info.h"
+
+/* Written anew, or true only of the old audio: its checksum, peaks, UMID and MPEG coding. */
+static const char NEVER_COPIED[] = "fmt "
+                                   "fact"
+                                   "ds64"
+                                   "data"
+                                   "MD5 "
+                                   "PEAK"
+                                   "levl"
+                                   "ovwf"
+                                   "umid"
+                                   "mext"
+                                   "rgad"
+                                   "wavl";
+static const char PADDING[] = "JUNK"
+                              "junk"
+                              "PAD "
+                              "FLLR"
+                              "filr";
+
+/* These hold times in a form that we do not rewrite. */
+static const char UNFIT_FOR_EXCERPT[] = "plst"
+                                        "r64m";
+
+static bool is_list(const Chunk *chunk, const char *type)
+{
+    return chunk_is(chunk, "LIST"
+                           "list") &&
+           extent_starts_with(chunk->body, type, 4);
+}
+
+static bool is_summary(const Chunk *chunk)
+{
+    return memcmp(chunk->guid, info_summary_guid, GUID_BYTES) == 0;
+}
+
+static bool has_four_letter_name(const Chunk *chunk)
+{
+    return chunk_is(chunk, "list") || memcmp(chunk->guid + 4, w64_guid_tail, sizeof w64_guid_tail) == 0;
+}
+
+static bool read_shared(Metadata *metadata, const Chunk *chunk, ByteOrder order, Origin origin)
+{
+    if (chunk_is(chunk, "bext"))
+        bext_read(metadata, chunk->body, origin);
+    else if (is_list(chunk, "INFO"))
+        info_read(metadata, chunk->body, order, origin);
+    else if (chunk_is(chunk, "cue "))
+        cues_read(metadata, chunk->body, order);
+    else if (is_list(chunk, "adtl"))
+        metadata->labels = chunk->body;
+    else
+        return chunk_is(chunk, NEVER_COPIED) || chunk_is(chunk, PADDING);
+    return true;
+}
+
+static bool read_chunk(Metadata *metadata, const Chunk *chunk)
+{
+    if (chunk_is(chunk, UNFIT_FOR_EXCERPT))
+        chunked_note_loss(metadata, LOST_IN_EXCERPT, chunk);
+    metadata->has_own_tags |=
+        is_summary(chunk) || (is_list(chunk, "INFO") && metadata->source.container == CONTAINER_WAV);
+    if (is_summary(chunk))
+        info_read_summary(metadata, chunk->body);
+    else if (!has_four_letter_name(chunk))
+        model_note_loss(metadata, LOST_IN_OTHER_CONTAINER, "W64 chunks that have no WAV name");
+    else
+        return read_shared(metadata, chunk, metadata->source.order, ORIGIN_CONTAINER);
+    return true;
+}
+
+void riff_read(Metadata *metadata)
+{
+    chunked_read(metadata, read_chunk);
+    cues_read_labels(metadata, metadata->labels, metadata->source.order);
+}
+
+void riff_read_foreign(Metadata *metadata, Extent chunks)
+{
+    ChunkWalk walk = {CONTAINER_WAV, ORDER_LITTLE, .rest = chunks, .has_met_audio = true};
+    Chunk chunk;
+    if (!chunks_next(&walk, &chunk) || chunked_read_xml(metadata, &chunk, ORIGIN_CONTAINER))
+        return;
+    if (!read_shared(metadata, &chunk, ORDER_LITTLE, ORIGIN_CONTAINER))
+        chunked_note_loss(metadata, LOST_ABROAD, &chunk);
+    if (is_list(&chunk, "adtl"))
+        cues_read_labels(metadata, chunk.body, ORDER_LITTLE);
+}
+
+static bool keeps_own_tags(const Metadata *metadata, Container container)
+{
+    return model_is_at_home(metadata, container) && metadata->source.container == container && metadata->has_own_tags;
+}
+
+static bool is_left_out(const Metadata *metadata, const AudioFormat *format, const Chunk *chunk)
+{
+    const bool is_marker = chunk_is(chunk, "cue ") || is_list(chunk, "adtl") || chunk_is(chunk, UNFIT_FOR_EXCERPT);
+    const bool is_tags = is_list(chunk, "INFO") || is_summary(chunk);
+    if (!has_four_letter_name(chunk) && format->container == CONTAINER_WAV)
+        return true;
+    return chunk_is(chunk, NEVER_COPIED) || chunk_is(chunk, "bext") || (is_marker && metadata->is_cut) ||
+           (is_tags && !keeps_own_tags(metadata, format->container)) ||
+           (chunk_is(chunk, "chna") && format->channels != metadata->info.channels);
+}
+
+static void carry_chunk(const Metadata *metadata, const AudioFormat *format, const Chunk *chunk, Sink *sink)
+{
+    Chunk renamed = *chunk;
+    if (chunk_is(chunk, "list") && format->container == CONTAINER_WAV)
+        memcpy(renamed.id, "LIST", 4);
+    if (chunk_is(chunk, "smpl") && metadata->is_cut)
+        cues_write_loops(metadata, chunk->body, format->container, sink);
+    else if (!is_left_out(metadata, format, chunk))
+        sink_chunk_copy(sink, format->container, &renamed);
+}
+
+/* Some programs read INFO and others ID3, so a tag from another container goes into both. */
+static bool wants_id3(const Metadata *metadata, const Tag *tag)
+{
+    const bool is_copied = model_is_at_home(metadata, CONTAINER_WAV) && tag->origin == ORIGIN_CONTAINER;
+    return !is_copied && !bext_holds(tag) && !chunked_is_xml(tag);
+}
+
+void riff_write(const Metadata *metadata, const AudioFormat *format, Side side, Sink *sink)
+{
+    const Container container = format->container;
+    const bool is_abroad = !model_is_at_home(metadata, container);
+    if (side == SIDE_BEFORE_AUDIO) {
+        bext_write(metadata, container, sink);
+        if (is_abroad)
+            chunked_write_xml(metadata, container, sink);
+        if (!keeps_own_tags(metadata, container))
+            info_write(metadata, container, sink);
+    }
+    chunked_carry(metadata, format, side, sink, carry_chunk);
+    if (side == SIDE_AFTER_AUDIO) {
+        if (is_abroad || metadata->is_cut)
+            cues_write(metadata, container, sink);
+        id3_write_chunk(metadata, wants_id3, container, sink);
+    }
+}

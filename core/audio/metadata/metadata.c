@@ -1,0 +1,141 @@
+/* Sends each container to its carrier, and makes the edits that all share. */
+#include "core/audio/metadata/metadata.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/audio/metadata/carriers/carriers.h"
+#include "core/audio/metadata/tags/bext.h"
+#include "core/audio/metadata/tags/id3.h"
+#include "core/audio/metadata/tags/names.h"
+#include "core/math/scalar.h"
+
+static const struct {
+    void (*read)(Metadata *metadata);
+    void (*write)(const Metadata *metadata, const AudioFormat *format, Side side, Sink *sink);
+    bool holds_id3;
+} carriers[CONTAINER_OTHER + 1] = {
+    [CONTAINER_WAV] = {riff_read, riff_write, true},   [CONTAINER_W64] = {riff_read, riff_write, true},
+    [CONTAINER_AIFF] = {aiff_read, aiff_write, true},  [CONTAINER_CAF] = {caf_read, caf_write, false},
+    [CONTAINER_FLAC] = {flac_read, flac_write, false}, [CONTAINER_OGG] = {ogg_read, NULL, false},
+    [CONTAINER_OPUS] = {ogg_read, NULL, false},        [CONTAINER_MP3] = {NULL, NULL, true},
+};
+
+Metadata *metadata_read(const char *path, const AudioInfo *info, Error *error)
+{
+    Metadata *metadata = model_new();
+    metadata->info = *info;
+    if (!source_open(&metadata->source, path, error)) {
+        metadata_free(metadata);
+        return NULL;
+    }
+    if (carriers[metadata->source.container].read)
+        carriers[metadata->source.container].read(metadata);
+    id3_read(metadata, metadata->source.file);
+    id3_read_version_1(metadata, metadata->source.file);
+    return metadata;
+}
+
+const char *metadata_tag(const Metadata *metadata, const char *name)
+{
+    const Tag *tag = model_find_tag(metadata, name);
+    return tag ? tag->value : NULL;
+}
+
+void metadata_complete_info(const Metadata *metadata, AudioInfo *info)
+{
+    if (metadata->info.has_channel_mask) {
+        info->has_channel_mask = true;
+        info->channel_mask = metadata->info.channel_mask;
+    }
+}
+
+/* A region that reaches into the excerpt keeps the part that does. */
+static void cut_markers(Metadata *metadata)
+{
+    int kept = 0;
+    for (int i = 0; i < metadata->marker_count; i++) {
+        Marker marker = metadata->markers[i];
+        const int64_t from = marker.frame - metadata->first_frame, to = from + marker.frames;
+        if (from > metadata->frames || (from < 0 && to <= 0))
+            continue;
+        marker.frame = max_int(from, 0);
+        marker.frames = min_int(to, metadata->frames) - marker.frame;
+        metadata->markers[kept++] = marker;
+    }
+    metadata->marker_count = kept;
+}
+
+void metadata_cut(Metadata *metadata, int64_t first_frame, int64_t frames)
+{
+    metadata->is_cut = true;
+    metadata->first_frame = first_frame;
+    metadata->frames = frames;
+    cut_markers(metadata);
+    const char *stored = metadata_tag(metadata, TAG_TIME_REFERENCE);
+    const uint64_t reference = (stored ? strtoull(stored, NULL, 10) : 0) + (uint64_t)first_frame;
+    if (first_frame)
+        model_set_tag(metadata, TAG_TIME_REFERENCE, model_printf(metadata, "%" PRIu64, reference));
+}
+
+void metadata_set_bext(Metadata *metadata, BextField field, const char *text)
+{
+    model_set_tag(metadata, bext_fields[field].tag, model_printf(metadata, "%s", text));
+}
+
+void metadata_add_history(Metadata *metadata, const AudioFormat *format, const char *text)
+{
+    const char *mode = format->channels == 1 ? "mono" : format->channels == 2 ? "stereo" : "multitrack";
+    const char *stored = metadata_tag(metadata, TAG_HISTORY), *before = stored ? stored : "";
+    const bool is_open = *before && before[strlen(before) - 1] != '\n';
+    metadata->history_line =
+        model_printf(metadata, "A=PCM,F=%d,W=%d,M=%s,T=%s\r\n", format->rate_hz, format->bits, mode, text);
+    model_set_tag(metadata, TAG_HISTORY,
+                  model_printf(metadata, "%s%s%s", before, is_open ? "\r\n" : "", metadata->history_line));
+}
+
+Metadata *metadata_for_listeners(const Metadata *metadata)
+{
+    Metadata *few = model_new();
+    for (int i = 0; i < metadata->tag_count; i++) {
+        const TagName *name = names_find(NAME_VORBIS, metadata->tags[i].name);
+        if (name && name->is_for_listeners)
+            model_add_tag(few, name->in[NAME_VORBIS], model_printf(few, "%s", metadata->tags[i].value),
+                          ORIGIN_ELSEWHERE);
+    }
+    return few;
+}
+
+static void list_loss(Text *list, bool is_lost, const char *what)
+{
+    if (is_lost && what)
+        text_printf(list, "%s%s", list->length ? ", " : "", what);
+}
+
+void metadata_list_losses(const Metadata *metadata, const AudioFormat *format, Text *list)
+{
+    const Container container = format->container;
+    const bool is_abroad = !model_is_at_home(metadata, container);
+    list_loss(list, true, metadata->losses[LOST_ALWAYS].bytes);
+    list_loss(list, container != metadata->source.container, metadata->losses[LOST_IN_OTHER_CONTAINER].bytes);
+    list_loss(list, is_abroad, metadata->losses[LOST_ABROAD].bytes);
+    list_loss(list, !carriers[container].holds_id3, metadata->losses[LOST_WITHOUT_ID3].bytes);
+    list_loss(list, metadata->is_cut, metadata->losses[LOST_IN_EXCERPT].bytes);
+    bool has_regions = false;
+    for (int i = 0; i < metadata->marker_count; i++)
+        has_regions |= metadata->markers[i].origin == ORIGIN_CONTAINER &&
+                       (metadata->markers[i].frames || metadata->markers[i].note);
+    list_loss(list, is_abroad && has_regions, "the lengths and notes of markers");
+    list_loss(list, container == CONTAINER_CAF && metadata->picture_count, "pictures");
+    if (container == CONTAINER_FLAC)
+        list_loss(list, true, flac_loss(metadata, format));
+}
+
+void metadata_write(const Metadata *metadata, const AudioFormat *format, Side side, Sink *sink)
+{
+    if (metadata && carriers[format->container].write)
+        carriers[format->container].write(metadata, format, side, sink);
+    else if (metadata && format->container == CONTAINER_MP3 && side == SIDE_BEFORE_AUDIO)
+        id3_write(metadata, id3_any_tag, sink);
+}

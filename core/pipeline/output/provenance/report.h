@@ -1,0 +1,17 @@
+/* The record of a restoration: report.json, and the same as PREMIS. docs/archives.md lists the fields. */
+#pragma once
+
+#include "core/audio/format.h"
+#include "core/base/digest.h"
+#include "core/pipeline/output/output.h"
+
+typedef struct {
+    const OutputJob *job;
+    const json_t *outcome; /* with its files */
+    const AudioInfo *input;
+    const AudioFormat *result;
+    Digest samples; /* of the result's, as little-endian PCM of its own depth */
+} Record;
+
+/* Writes both files into the job's folder. */
+bool report_save(const Record *record, Error *error);
