@@ -12,3 +12,9 @@ $(NODE_MODULES)/.installed: tests/web/package.json tests/web/package-lock.json
 	@cp $^ build/
 	cd build && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
 	@touch $@
+
+.PHONY: lint-web
+LINT_STEPS += lint-web
+lint-web: node-modules
+	$(NODE_MODULES)/.bin/eslint --config tests/web/eslint.config.js client/web tests/web
+	$(NODE_MODULES)/.bin/tsc --project tests/web
