@@ -30,9 +30,9 @@ function show(makeView) {
 }
 
 function route() {
-    const entered = app, id = location.hash.match(/^#\/jobs\/([\w-]+)$/)?.[1];
-    if (entered)
-        show(signal => id ? jobView(entered, id, signal) : listView(entered, signal));
+    const entered = app,
+        id = location.hash.match(/^#\/jobs\/([\w-]+)$/)?.[1];
+    if (entered) show(signal => (id ? jobView(entered, id, signal) : listView(entered, signal)));
 }
 
 function applyTheme() {
@@ -42,17 +42,20 @@ function applyTheme() {
 /** Going back to what the system has is going back to following it. */
 function flipTheme() {
     const wantsDark = document.documentElement.dataset.theme !== 'dark';
-    if (wantsDark === systemDark.matches)
-        localStorage.removeItem(THEME_KEY);
-    else
-        localStorage.setItem(THEME_KEY, wantsDark ? 'dark' : 'light');
+    if (wantsDark === systemDark.matches) localStorage.removeItem(THEME_KEY);
+    else localStorage.setItem(THEME_KEY, wantsDark ? 'dark' : 'light');
     applyTheme();
 }
 
 function drawAccount() {
     const isSignedIn = app && !app.user.open;
-    fill(account, element('a', {href: 'v1/openapi.json'}, 'API'), isSignedIn && element('span', {}, app?.user.name),
-        isSignedIn && button('Sign out', () => signOut(null)), iconButton('theme', 'Switch light and dark', flipTheme));
+    fill(
+        account,
+        element('a', {href: 'v1/openapi.json'}, 'API'),
+        isSignedIn && element('span', {}, app?.user.name),
+        isSignedIn && button('Sign out', () => signOut(null)),
+        iconButton('theme', 'Switch light and dark', flipTheme),
+    );
 }
 
 /** @param {?Error} refusal */
@@ -70,8 +73,7 @@ async function enter() {
         const [user, catalogue] = await Promise.all([json('v1/me'), json('v1/restorers')]);
         app = {user, catalogue, uploads: new Uploads(), place: new Place()};
     } catch (error) {
-        if (error instanceof Problem && error.status === 401)
-            return signOut(error);
+        if (error instanceof Problem && error.status === 401) return signOut(error);
         const alert = new Alert();
         alert.show(error);
         show(() => alert.element);
@@ -83,8 +85,7 @@ async function enter() {
 
 session.onRefused = problem => app && signOut(problem);
 acceptDrops(files => {
-    if (app)
-        location.hash = '#/';
+    if (app) location.hash = '#/';
     app?.uploads.add(files);
 });
 addEventListener('hashchange', route);

@@ -13,7 +13,11 @@ export function signInView(refusal, tryAgain) {
     const alert = new Alert();
     alert.show(refusal);
     const token = element('input', {
-        id: 'token', type: 'password', required: true, autocomplete: 'current-password', pattern: '\\s*[!-~]+\\s*',
+        id: 'token',
+        type: 'password',
+        required: true,
+        autocomplete: 'current-password',
+        pattern: '\\s*[!-~]+\\s*',
     });
     const lasting = element('input', {type: 'checkbox'});
     /** @param {Event} event */
@@ -22,12 +26,20 @@ export function signInView(refusal, tryAgain) {
         session.keep(token.value.trim(), lasting.checked);
         tryAgain();
     };
-    return element('form', {class: 'card sign-in', submit},
+    return element(
+        'form',
+        {class: 'card sign-in', submit},
         element('h1', {}, 'Sign in'),
-        element('p', {class: 'muted'}, 'Whoever runs this server can make you a token with ',
-            element('code', {}, 'shellacd user add NAME'), '.'),
+        element(
+            'p',
+            {class: 'muted'},
+            'Whoever runs this server can make you a token with ',
+            element('code', {}, 'shellacd user add NAME'),
+            '.',
+        ),
         element('div', {class: 'field'}, element('label', {for: 'token'}, 'Token'), token),
         element('label', {class: 'check'}, lasting, 'Stay signed in on this device'),
         alert.element,
-        element('button', {class: 'primary'}, 'Sign in'));
+        element('button', {class: 'primary'}, 'Sign in'),
+    );
 }

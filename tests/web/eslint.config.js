@@ -9,14 +9,11 @@ export default [
     {
         languageOptions: {globals: {...globals.browser, Chart: 'readonly'}},
         rules: {
-            'eqeqeq': 'error',
-            'indent': ['error', 4],
+            eqeqeq: 'error',
             'max-len': ['error', 120],
             'max-lines-per-function': ['error', 100],
             'no-shadow': 'error',
             'prefer-const': 'error',
-            'quotes': ['error', 'single'],
-            'semi': 'error',
             // Users' text must never be parsed as markup.
             'no-restricted-properties': ['error', {property: 'innerHTML'}, {property: 'insertAdjacentHTML'}],
         },

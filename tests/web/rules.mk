@@ -13,8 +13,15 @@ $(NODE_MODULES)/.installed: tests/web/package.json tests/web/package-lock.json
 	cd build && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
 	@touch $@
 
-.PHONY: lint-web
+PRETTIER := $(NODE_MODULES)/.bin/prettier --log-level warn --print-width 120 --tab-width 4 --single-quote \
+	--no-bracket-spacing --arrow-parens avoid --object-wrap collapse 'client/web/**/*.js' 'tests/web/**/*.js'
+
+.PHONY: format-web lint-web
+format-web: node-modules
+	@$(PRETTIER) --write
+
 LINT_STEPS += lint-web
 lint-web: node-modules
+	@$(PRETTIER) --check
 	$(NODE_MODULES)/.bin/eslint --config tests/web/eslint.config.js client/web tests/web
 	$(NODE_MODULES)/.bin/tsc --project tests/web

@@ -11,7 +11,9 @@ import {soundPath} from './stage.js';
 import {Trace} from './trace.js';
 import {Transport} from './transport.js';
 
-const BOOST_DB = 18, JUMP_LEAD_SECONDS = 1, JUMP_SIGHT_SECONDS = 3;
+const BOOST_DB = 18,
+    JUMP_LEAD_SECONDS = 1,
+    JUMP_SIGHT_SECONDS = 3;
 const MARK_LABELS = {noise: 'Noise alone', protect: 'Protected'};
 
 /**
@@ -20,7 +22,7 @@ const MARK_LABELS = {noise: 'Noise alone', protect: 'Protected'};
  * @returns {HTMLElement}
  */
 function checkbox(label, change) {
-    const box = element('input', {type: 'checkbox', change: () => change(box.checked)});
+    const box = element('input', {type: 'checkbox', change: event => change(event.target.checked)});
     return element('label', {class: 'check'}, box, label);
 }
 
@@ -45,16 +47,30 @@ export class Deck {
      */
     constructor(stage, selectionBar, lifetime) {
         this.#stage = stage;
-        const player = this.player = new Player(stage.whole, this.#fail);
+        const player = (this.player = new Player(stage.whole, this.#fail));
         stage.addEventListener('sounds', () => this.#changeSounds());
-        const transport = this.transport = new Transport(stage, player);
+        const transport = (this.transport = new Transport(stage, player));
         this.trace = new Trace(stage, this.#fail, lifetime);
         this.repairs = new Repairs(stage, time => this.jump(time), this.#fail, lifetime);
         const surface = element('div', {class: 'surface'}, this.#regions, this.#playhead);
-        this.element = element('section', {class: 'deck', 'aria-label': 'Listen and compare'},
-            transport.element, this.#alert.element,
-            element('div', {class: 'lanes'}, ruler(stage, lifetime), this.#spectrograms, this.repairs.lane, ...this.trace.elements, surface),
-            this.#pan, selectionBar, this.#footer());
+        this.element = element(
+            'section',
+            {class: 'deck', 'aria-label': 'Listen and compare'},
+            transport.element,
+            this.#alert.element,
+            element(
+                'div',
+                {class: 'lanes'},
+                ruler(stage, lifetime),
+                this.#spectrograms,
+                this.repairs.lane,
+                ...this.trace.elements,
+                surface,
+            ),
+            this.#pan,
+            selectionBar,
+            this.#footer(),
+        );
         listenToPointer(surface, stage, player);
         listenToKeys(stage, player, () => transport.setLooping(!transport.isLooping), lifetime);
         this.#pan.addEventListener('input', () => stage.look(this.#pan.valueAsNumber, stage.sightSeconds));
@@ -78,43 +94,73 @@ export class Deck {
 
     /** @returns {HTMLElement} */
     #footer() {
-        const stage = this.#stage, {channels} = stage.job.input;
-        const picker = element('select', {
-            'aria-label': 'Channel', hidden: channels < 2,
-            change: () => stage.change('sounds', {channel: picker.selectedIndex ? picker.selectedIndex - 1 : undefined}),
-        }, element('option', {}, 'All channels'), ...Array.from({length: channels}, (_, index) => element('option', {}, `Channel ${index + 1}`)));
-        return element('div', {class: 'deck-footer'},
-            element('div', {class: 'actions'},
-                checkbox('One large picture, of what is heard', isOn => this.#spectrograms.classList.toggle('flipping', isOn)),
-                checkbox(`Play what was removed ${BOOST_DB} dB louder`, isOn => this.player.setBoost(isOn ? BOOST_DB : 0)),
+        const stage = this.#stage,
+            {channels} = stage.job.input;
+        const picker = element(
+            'select',
+            {
+                'aria-label': 'Channel',
+                hidden: channels < 2,
+                change: ({target: {selectedIndex}}) =>
+                    stage.change('sounds', {channel: selectedIndex ? selectedIndex - 1 : undefined}),
+            },
+            element('option', {}, 'All channels'),
+            ...Array.from({length: channels}, (_, index) => element('option', {}, `Channel ${index + 1}`)),
+        );
+        return element(
+            'div',
+            {class: 'deck-footer'},
+            element(
+                'div',
+                {class: 'actions'},
+                checkbox('One large picture, of what is heard', isOn =>
+                    this.#spectrograms.classList.toggle('flipping', isOn),
+                ),
+                checkbox(`Play what was removed ${BOOST_DB} dB louder`, isOn =>
+                    this.player.setBoost(isOn ? BOOST_DB : 0),
+                ),
                 picker,
-                element('span', {class: 'legend'}, '−100', element('i'), '0 dBFS')),
-            element('p', {}, element('b', {}, 'α'), ' says how spiky the noise is: 2 is smooth hiss, and the lower it ' +
-                'falls, the more of the noise comes as clicks and crackle.'),
-            keyHelp());
+                element('span', {class: 'legend'}, '−100', element('i'), '0 dBFS'),
+            ),
+            element(
+                'p',
+                {},
+                element('b', {}, 'α'),
+                ' says how spiky the noise is: 2 is smooth hiss, and the lower it ' +
+                    'falls, the more of the noise comes as clicks and crackle.',
+            ),
+            keyHelp(),
+        );
     }
 
     /** Lanes that still show the same thing are kept, with their pictures. */
     #changeSounds() {
-        const stage = this.#stage, {sounds} = stage;
+        const stage = this.#stage,
+            {sounds} = stage;
         const wanted = new Map(sounds.map(sound => [soundPath(sound, '', sound.span), sound]));
         for (const [shown, {end}] of this.#lanes) {
-            if (!wanted.has(shown) && this.#lanes.delete(shown))
-                end.abort();
+            if (!wanted.has(shown) && this.#lanes.delete(shown)) end.abort();
         }
-        fill(this.#spectrograms, ...[...wanted].map(([shown, sound]) => {
-            const end = new AbortController();
-            const entry = this.#lanes.get(shown) ?? {lane: spectrogramLane(stage, sound, this.#fail, end.signal), end};
-            this.#lanes.set(shown, entry);
-            return entry.lane;
-        }));
+        fill(
+            this.#spectrograms,
+            ...[...wanted].map(([shown, sound]) => {
+                const end = new AbortController();
+                const entry = this.#lanes.get(shown) ?? {
+                    lane: spectrogramLane(stage, sound, this.#fail, end.signal),
+                    end,
+                };
+                this.#lanes.set(shown, entry);
+                return entry.lane;
+            }),
+        );
         this.player.setSounds(sounds);
         if (!sounds.some(({key}) => key === this.player.heard))
             this.player.hear(stage.job.state === 'done' ? 'restored' : 'original');
     }
 
     #drawOverlay() {
-        const stage = this.#stage, {whole, selection} = stage;
+        const stage = this.#stage,
+            {whole, selection} = stage;
         /** @type {(span: Span, kind: string, label?: string) => HTMLElement} */
         const region = (span, kind, label) => {
             const made = element('div', {class: `region ${kind}`}, label && element('span', {}, label));
@@ -122,8 +168,11 @@ export class Deck {
             made.style.right = `${100 * (1 - stage.shareOf(span.to))}%`;
             return made;
         };
-        fill(this.#regions, ...stage.marks.map(mark => region(mark, mark.kind, MARK_LABELS[mark.kind])),
-            selection && region(selection, 'selection'));
+        fill(
+            this.#regions,
+            ...stage.marks.map(mark => region(mark, mark.kind, MARK_LABELS[mark.kind])),
+            selection && region(selection, 'selection'),
+        );
         const share = stage.sightSeconds / (whole.to - whole.from);
         Object.assign(this.#pan, {min: whole.from, max: whole.to - stage.sightSeconds, disabled: share > 0.999});
         this.#pan.valueAsNumber = stage.sight.from;
@@ -134,14 +183,14 @@ export class Deck {
     #followPlayer() {
         for (const {lane} of this.#lanes.values())
             lane.classList.toggle('heard', lane.dataset.sound === this.player.heard);
-        if (this.player.isPlaying)
-            this.#alert.clear();
+        if (this.player.isPlaying) this.#alert.clear();
         this.#movePlayhead(true);
     }
 
     /** @param {boolean} hasJumped  otherwise the sight follows only a playhead that has just run out of it */
     #movePlayhead(hasJumped) {
-        const stage = this.#stage, {seconds} = this.player;
+        const stage = this.#stage,
+            {seconds} = this.player;
         /** @type {(time: number) => boolean} */
         const isInSight = time => Math.abs(stage.shareOf(time) - 0.5) <= 0.501;
         const hasMoved = Math.abs(seconds - this.#lastSeconds) > 0.05;
@@ -151,7 +200,6 @@ export class Deck {
         this.#playhead.style.left = `${100 * stage.shareOf(seconds)}%`;
         this.transport.showTime(seconds);
         cancelAnimationFrame(this.#frameRequest);
-        if (this.player.isPlaying)
-            this.#frameRequest = requestAnimationFrame(() => this.#movePlayhead(false));
+        if (this.player.isPlaying) this.#frameRequest = requestAnimationFrame(() => this.#movePlayhead(false));
     }
 }

@@ -13,7 +13,12 @@ import {spanOf} from './stage.js';
  * @returns {HTMLElement}
  */
 function figure(name, value, remark) {
-    return element('div', {}, element('dt', {}, name), element('dd', {}, element('b', {}, value), element('small', {}, remark)));
+    return element(
+        'div',
+        {},
+        element('dt', {}, name),
+        element('dd', {}, element('b', {}, value), element('small', {}, remark)),
+    );
 }
 
 /**
@@ -23,15 +28,30 @@ function figure(name, value, remark) {
  */
 export function figures(job, summary) {
     const {alpha, alpha_low: low, alpha_high: high, noise_dbfs: noise, noise_reduction_db: reduction} = summary;
-    const span = spanOf(job), clicks = summary.clicks ?? 0, rate = clicks / (span.to - span.from);
+    const span = spanOf(job),
+        clicks = summary.clicks ?? 0,
+        rate = clicks / (span.to - span.from);
     const often = rate >= 1 ? `${Math.round(rate)} a second` : `${Math.ceil(60 * rate)} a minute`;
-    return element('dl', {class: 'figures'},
+    return element(
+        'dl',
+        {class: 'figures'},
         figure('Clicks mended', clicks.toLocaleString('en'), clicks ? `about ${often}` : 'none'),
-        figure('Noise', noise === null ? '–' : `${signed(noise)} dBFS`,
-            reduction ? `lowered by ${Math.round(reduction)} dB` : noise === null ? 'not measured' : 'in the original'),
-        figure('Spikiness, α', alpha?.toFixed(2) ?? '–',
-            low !== null && high !== null ? `95%: ${low.toFixed(2)} to ${high.toFixed(2)}` : 'not measured'),
-        figure('Review score', (summary.review?.score ?? 0).toFixed(2), needsAnEar(job) ? 'needs an ear' : 'no cause for doubt'));
+        figure(
+            'Noise',
+            noise === null ? '–' : `${signed(noise)} dBFS`,
+            reduction ? `lowered by ${Math.round(reduction)} dB` : noise === null ? 'not measured' : 'in the original',
+        ),
+        figure(
+            'Spikiness, α',
+            alpha?.toFixed(2) ?? '–',
+            low !== null && high !== null ? `95%: ${low.toFixed(2)} to ${high.toFixed(2)}` : 'not measured',
+        ),
+        figure(
+            'Review score',
+            (summary.review?.score ?? 0).toFixed(2),
+            needsAnEar(job) ? 'needs an ear' : 'no cause for doubt',
+        ),
+    );
 }
 
 /**
@@ -40,13 +60,41 @@ export function figures(job, summary) {
  * @returns {HTMLElement}
  */
 export function findingsCard(summary, jump) {
-    const stages = summary.stages ?? [], reasons = summary.review?.reasons ?? [];
-    return card('What was done',
+    const stages = summary.stages ?? [],
+        reasons = summary.review?.reasons ?? [];
+    return card(
+        'What was done',
         !stages.length && element('p', {class: 'muted'}, summary.description),
-        element('ul', {class: 'stages'}, ...stages.map(stage => element('li', {class: stage.ran ? 'ran' : ''},
-            element('b', {}, stage.restorer), !stage.ran && element('small', {}, ' not needed'), element('p', {}, stage.found)))),
+        element(
+            'ul',
+            {class: 'stages'},
+            ...stages.map(stage =>
+                element(
+                    'li',
+                    {class: stage.ran ? 'ran' : ''},
+                    element('b', {}, stage.restorer),
+                    !stage.ran && element('small', {}, ' not needed'),
+                    element('p', {}, stage.found),
+                ),
+            ),
+        ),
         reasons.length > 0 && element('h3', {}, 'Worth a listen'),
-        reasons.length > 0 && element('ul', {class: 'jumps reasons'}, ...reasons.map(({time, message}) => element('li', {},
-            element('button', {type: 'button', click: () => jump(time ?? 0)},
-                element('b', {}, clock(time ?? 0, 1)), element('span', {}, message))))));
+        reasons.length > 0 &&
+            element(
+                'ul',
+                {class: 'jumps reasons'},
+                ...reasons.map(({time, message}) =>
+                    element(
+                        'li',
+                        {},
+                        element(
+                            'button',
+                            {type: 'button', click: () => jump(time ?? 0)},
+                            element('b', {}, clock(time ?? 0, 1)),
+                            element('span', {}, message),
+                        ),
+                    ),
+                ),
+            ),
+    );
 }

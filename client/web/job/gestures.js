@@ -4,17 +4,29 @@
 /** @import {Stage} from './stage.js' */
 import {element} from '../lib/dom.js';
 
-const DRAG_PIXELS = 5, WHEEL_PIXELS_TO_DOUBLE = 120, STEP_SHARE = 0.1;
+const DRAG_PIXELS = 5,
+    WHEEL_PIXELS_TO_DOUBLE = 120,
+    STEP_SHARE = 0.1;
 
 const KEYS = [
-    ['Space', 'play or pause'], ['1 2 3', 'switch the sound'], ['← →', 'step'], ['+ − 0', 'zoom, or Ctrl and the wheel'],
-    ['[ ]', 'select, or drag'], ['L', 'loop'], ['Esc', 'select nothing'],
+    ['Space', 'play or pause'],
+    ['1 2 3', 'switch the sound'],
+    ['← →', 'step'],
+    ['+ − 0', 'zoom, or Ctrl and the wheel'],
+    ['[ ]', 'select, or drag'],
+    ['L', 'loop'],
+    ['Esc', 'select nothing'],
 ];
 
 /** @returns {HTMLElement} */
 export function keyHelp() {
-    return element('p', {class: 'keys'}, ...KEYS.map(([keys, meaning]) =>
-        element('span', {}, ...keys.split(' ').map(key => element('kbd', {}, key)), meaning)));
+    return element(
+        'p',
+        {class: 'keys'},
+        ...KEYS.map(([keys, meaning]) =>
+            element('span', {}, ...keys.split(' ').map(key => element('kbd', {}, key)), meaning),
+        ),
+    );
 }
 
 /**
@@ -37,20 +49,23 @@ export function listenToPointer(surface, stage, player) {
             stage.select(press.time, timeOf(event));
     });
     surface.addEventListener('pointerup', () => {
-        if (press)
-            player.seek(press.isDrag ? stage.selection?.from ?? press.time : press.time);
+        if (press) player.seek(press.isDrag ? (stage.selection?.from ?? press.time) : press.time);
     });
-    surface.addEventListener('lostpointercapture', () => press = null);
-    surface.addEventListener('wheel', event => {
-        const sideways = event.shiftKey ? event.deltaX || event.deltaY : Math.abs(event.deltaX) > Math.abs(event.deltaY) && event.deltaX;
-        if (event.ctrlKey || event.metaKey)
-            stage.zoom(2 ** (-event.deltaY / WHEEL_PIXELS_TO_DOUBLE), timeOf(event));
-        else if (sideways)
-            stage.look(stage.timeAt(sideways / surface.clientWidth), stage.sightSeconds);
-        else
-            return;
-        event.preventDefault();
-    }, {passive: false});
+    surface.addEventListener('lostpointercapture', () => (press = null));
+    surface.addEventListener(
+        'wheel',
+        event => {
+            const sideways = event.shiftKey
+                ? event.deltaX || event.deltaY
+                : Math.abs(event.deltaX) > Math.abs(event.deltaY) && event.deltaX;
+            if (event.ctrlKey || event.metaKey)
+                stage.zoom(2 ** (-event.deltaY / WHEEL_PIXELS_TO_DOUBLE), timeOf(event));
+            else if (sideways) stage.look(stage.timeAt(sideways / surface.clientWidth), stage.sightSeconds);
+            else return;
+            event.preventDefault();
+        },
+        {passive: false},
+    );
 }
 
 /**
@@ -59,10 +74,10 @@ export function listenToPointer(surface, stage, player) {
  */
 function isTaken(event) {
     const target = /** @type {Element} */ (event.target);
-    if (event.ctrlKey !== event.altKey || event.metaKey || target.closest('dialog')) // both at once is AltGr
+    if (event.ctrlKey !== event.altKey || event.metaKey || target.closest('dialog'))
+        // both at once is AltGr
         return true;
-    if (target.matches('[type=radio], [type=range]'))
-        return event.key.startsWith('Arrow');
+    if (target.matches('[type=radio], [type=range]')) return event.key.startsWith('Arrow');
     return target.matches('button, summary, [type=checkbox]') ? event.key === ' ' : target.matches('input, select');
 }
 
@@ -87,12 +102,16 @@ export function listenToKeys(stage, player, toggleLoop, signal) {
         l: toggleLoop,
         escape: () => stage.select(0, 0),
     };
-    document.addEventListener('keydown', event => {
-        const sound = stage.sounds[Number(event.key) - 1];
-        const action = sound ? () => player.hear(sound.key) : actions[event.key.toLowerCase()];
-        if (action && !isTaken(event)) {
-            event.preventDefault();
-            action();
-        }
-    }, {signal});
+    document.addEventListener(
+        'keydown',
+        event => {
+            const sound = stage.sounds[Number(event.key) - 1];
+            const action = sound ? () => player.hear(sound.key) : actions[event.key.toLowerCase()];
+            if (action && !isTaken(event)) {
+                event.preventDefault();
+                action();
+            }
+        },
+        {signal},
+    );
 }

@@ -10,9 +10,14 @@ import {soundPath} from './stage.js';
 /** The wait for a view that is being zoomed or dragged to come to rest. */
 export const SETTLE_SECONDS = 0.12;
 const MEL_CORNER_HZ = 700;
-const TICK_SECONDS = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600];
-const TIME_TICK_PIXELS = 84, FREQUENCY_TICK_PIXELS = 24;
-const MOST_WIDTH = 2400, MOST_HEIGHT = 640, LEAST_PIXELS = 16;
+const TICK_SECONDS = [
+    0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600,
+];
+const TIME_TICK_PIXELS = 84,
+    FREQUENCY_TICK_PIXELS = 24;
+const MOST_WIDTH = 2400,
+    MOST_HEIGHT = 640,
+    LEAST_PIXELS = 16;
 
 /**
  * @param {string} side  'left' or 'bottom'
@@ -58,9 +63,10 @@ export function freshContext(canvas) {
 export function ruler(stage, signal) {
     const ticks = element('div', {class: 'ruler', 'aria-hidden': 'true'});
     keepDrawn(ticks, stage, signal, () => {
-        const least = stage.sightSeconds * TIME_TICK_PIXELS / Math.max(ticks.clientWidth, TIME_TICK_PIXELS);
+        const least = (stage.sightSeconds * TIME_TICK_PIXELS) / Math.max(ticks.clientWidth, TIME_TICK_PIXELS);
         const step = TICK_SECONDS.find(seconds => seconds >= least) ?? 3600 * Math.ceil(least / 3600);
-        const decimals = Math.max(0, -Math.floor(Math.log10(step))), labels = [];
+        const decimals = Math.max(0, -Math.floor(Math.log10(step))),
+            labels = [];
         for (let index = Math.ceil(stage.sight.from / step); index * step < stage.sight.to - least / 2; index++)
             labels.push(tick('left', stage.shareOf(index * step), clock(index * step, decimals)));
         fill(ticks, ...labels);
@@ -74,14 +80,16 @@ export function ruler(stage, signal) {
  * @returns {HTMLElement[]} round frequencies on the mel scale, as many as fit
  */
 function frequencyTicks(topHz, pixels) {
-    const labels = [], decade = 10 ** Math.floor(Math.log10(topHz));
-    let above = 1 + 0.7 * FREQUENCY_TICK_PIXELS / pixels;
+    const labels = [],
+        decade = 10 ** Math.floor(Math.log10(topHz));
+    let above = 1 + (0.7 * FREQUENCY_TICK_PIXELS) / pixels;
     for (const hertz of [1, 0.1, 0.01].flatMap(scale => [5, 2, 1].map(digit => digit * scale * decade))) {
         const share = Math.log1p(hertz / MEL_CORNER_HZ) / Math.log1p(topHz / MEL_CORNER_HZ);
-        if ((above - share) * pixels < FREQUENCY_TICK_PIXELS || share * pixels < FREQUENCY_TICK_PIXELS / 3)
-            continue;
+        if ((above - share) * pixels < FREQUENCY_TICK_PIXELS || share * pixels < FREQUENCY_TICK_PIXELS / 3) continue;
         above = share;
-        labels.push(tick('bottom', share, hertz >= 1000 ? `${hertz / 1000} kHz` : `${Number(hertz.toPrecision(1))} Hz`));
+        labels.push(
+            tick('bottom', share, hertz >= 1000 ? `${hertz / 1000} kHz` : `${Number(hertz.toPrecision(1))} Hz`),
+        );
     }
     return labels;
 }
@@ -100,17 +108,23 @@ export function spectrogramLane(stage, sound, fail, lifetime) {
     /** @type {{span: Span, image: ImageBitmap}[]} */
     let pictures = [];
     const paint = () => {
-        const context = freshContext(canvas), {width, height} = canvas;
+        const context = freshContext(canvas),
+            {width, height} = canvas;
         for (const {span, image} of pictures) {
-            const left = stage.shareOf(span.from) * width, across = stage.shareOf(span.to) * width - left;
+            const left = stage.shareOf(span.from) * width,
+                across = stage.shareOf(span.to) * width - left;
             context.clearRect(left, 0, across, height);
             context.drawImage(image, left, 0, across, height);
         }
     };
     /** @param {AbortSignal} signal */
     const load = async signal => {
-        const span = stage.sight, width = clamp(canvas.width, LEAST_PIXELS, MOST_WIDTH);
-        const path = soundPath(sound, 'spectrogram.png', span, {width, height: clamp(canvas.height, LEAST_PIXELS, MOST_HEIGHT)});
+        const span = stage.sight,
+            width = clamp(canvas.width, LEAST_PIXELS, MOST_WIDTH);
+        const path = soundPath(sound, 'spectrogram.png', span, {
+            width,
+            height: clamp(canvas.height, LEAST_PIXELS, MOST_HEIGHT),
+        });
         const latest = {span, image: await createImageBitmap(await (await call(path, {signal})).blob())};
         const widest = pictures.slice(0, 1).filter(kept => kept.span.to - kept.span.from > span.to - span.from);
         pictures = [...widest, latest];
@@ -124,6 +138,10 @@ export function spectrogramLane(stage, sound, fail, lifetime) {
         canvas.ariaBusy = 'true';
         request(pictures.length ? SETTLE_SECONDS : 0);
     });
-    return element('div', {class: 'lane spectrogram', 'data-sound': sound.key}, axis,
-        element('div', {class: 'plot'}, canvas, element('span', {class: 'tag'}, sound.label)));
+    return element(
+        'div',
+        {class: 'lane spectrogram', 'data-sound': sound.key},
+        axis,
+        element('div', {class: 'plot'}, canvas, element('span', {class: 'tag'}, sound.label)),
+    );
 }

@@ -10,7 +10,10 @@ import {clamp} from '../lib/format.js';
 import {soundPath} from './stage.js';
 
 const RATE_HZ = 48000;
-const PIECE_FRAMES = 2 * RATE_HZ, AHEAD_FRAMES = 4 * RATE_HZ, LEAD_FRAMES = 0.04 * RATE_HZ, LEAST_LOOP_FRAMES = RATE_HZ / 10;
+const PIECE_FRAMES = 2 * RATE_HZ,
+    AHEAD_FRAMES = 4 * RATE_HZ,
+    LEAD_FRAMES = 0.04 * RATE_HZ,
+    LEAST_LOOP_FRAMES = RATE_HZ / 10;
 const FADE_SECONDS = 0.003; // a time constant: quick, but no click of our own
 const MOST_PIECES = 90;
 
@@ -63,7 +66,8 @@ export class Player extends EventTarget {
     }
 
     get seconds() {
-        const now = framesOf(this.#context?.currentTime ?? 0), slot = this.#run?.slots.filter(({at}) => at <= now).at(-1);
+        const now = framesOf(this.#context?.currentTime ?? 0),
+            slot = this.#run?.slots.filter(({at}) => at <= now).at(-1);
         return (slot ? slot.frame + Math.min(now - slot.at, slot.frames) : this.#frame) / RATE_HZ;
     }
 
@@ -75,8 +79,7 @@ export class Player extends EventTarget {
 
     /** @param {?Span} loop */
     setLoop(loop) {
-        if (loop === this.#loop)
-            return;
+        if (loop === this.#loop) return;
         this.#loop = loop;
         this.seek(loop && (this.seconds < loop.from || this.seconds >= loop.to) ? loop.from : this.seconds);
     }
@@ -99,21 +102,21 @@ export class Player extends EventTarget {
         const wasPlaying = this.isPlaying;
         this.#silence();
         this.#frame = framesOf(clamp(seconds, this.#whole.from, this.#whole.to));
-        if (wasPlaying)
-            this.play();
+        if (wasPlaying) this.play();
         this.dispatchEvent(new Event('change'));
     }
 
     play() {
-        if (this.#run)
-            return;
-        const context = this.#context ??= new AudioContext({sampleRate: RATE_HZ});
-        if (this.#frame >= framesOf(this.#whole.to))
-            this.#frame = framesOf(this.#whole.from);
+        if (this.#run) return;
+        const context = (this.#context ??= new AudioContext({sampleRate: RATE_HZ}));
+        if (this.#frame >= framesOf(this.#whole.to)) this.#frame = framesOf(this.#whole.from);
         const gains = new Map(this.#sounds.map(sound => [sound, new GainNode(context, {gain: 0})]));
         gains.forEach(gain => gain.connect(context.destination));
-        const run = this.#run = {gains, slots: [], stop: new AbortController()};
-        context.resume().then(() => this.#feed(context, run)).catch(error => run === this.#run && this.#fail(error))
+        const run = (this.#run = {gains, slots: [], stop: new AbortController()});
+        context
+            .resume()
+            .then(() => this.#feed(context, run))
+            .catch(error => run === this.#run && this.#fail(error))
             .finally(() => run === this.#run && this.pause());
         this.dispatchEvent(new Event('change'));
     }
@@ -125,10 +128,8 @@ export class Player extends EventTarget {
     }
 
     toggle() {
-        if (this.isPlaying)
-            this.pause();
-        else
-            this.play();
+        if (this.isPlaying) this.pause();
+        else this.play();
     }
 
     close() {
@@ -171,15 +172,15 @@ export class Player extends EventTarget {
      * @returns {Promise<?AudioBuffer>} null where the sound has nothing
      */
     async #piece(context, sound, first, signal) {
-        const from = first / RATE_HZ, to = (first + PIECE_FRAMES) / RATE_HZ;
-        if (to <= sound.span.from || from >= sound.span.to)
-            return null;
+        const from = first / RATE_HZ,
+            to = (first + PIECE_FRAMES) / RATE_HZ;
+        if (to <= sound.span.from || from >= sound.span.to) return null;
         const path = soundPath(sound, 'excerpt.wav', {from, to});
-        const buffer = this.#pieces.get(path) ?? await context.decodeAudioData(await (await call(path, {signal})).arrayBuffer());
+        const buffer =
+            this.#pieces.get(path) ?? (await context.decodeAudioData(await (await call(path, {signal})).arrayBuffer()));
         this.#pieces.delete(path);
         this.#pieces.set(path, buffer);
-        if (this.#pieces.size > MOST_PIECES)
-            this.#pieces.delete(this.#pieces.keys().next().value ?? '');
+        if (this.#pieces.size > MOST_PIECES) this.#pieces.delete(this.#pieces.keys().next().value ?? '');
         return buffer;
     }
 
@@ -190,17 +191,21 @@ export class Player extends EventTarget {
      * @param {number} frames  all within one piece
      */
     async #schedule(context, run, frame, frames) {
-        const offset = frame % PIECE_FRAMES, {signal} = run.stop, last = run.slots.at(-1);
-        const buffers = await Promise.all([...run.gains.keys()].map(sound => this.#piece(context, sound, frame - offset, signal)));
+        const offset = frame % PIECE_FRAMES,
+            {signal} = run.stop,
+            last = run.slots.at(-1);
+        const buffers = await Promise.all(
+            [...run.gains.keys()].map(sound => this.#piece(context, sound, frame - offset, signal)),
+        );
         signal.throwIfAborted();
-        const now = framesOf(context.currentTime), due = last ? last.at + last.frames : 0;
+        const now = framesOf(context.currentTime),
+            due = last ? last.at + last.frames : 0;
         const at = due > now ? due : now + LEAD_FRAMES;
         [...run.gains].forEach(([sound, gain], index) => {
             const source = new AudioBufferSourceNode(context, {buffer: buffers[index]});
             source.connect(gain);
             source.start(at / RATE_HZ, offset / RATE_HZ, frames / RATE_HZ);
-            if (!last)
-                this.#fade(gain, this.#levelOf(sound), at);
+            if (!last) this.#fade(gain, this.#levelOf(sound), at);
         });
         run.slots = [...run.slots.filter(slot => slot.at > now - AHEAD_FRAMES), {at, frame, frames}];
         return at + frames;
@@ -216,7 +221,7 @@ export class Player extends EventTarget {
         const first = framesOf(loop?.from ?? 0);
         const end = loop ? Math.max(framesOf(loop.to), first + LEAST_LOOP_FRAMES) : framesOf(this.#whole.to);
         for (let frame = this.#frame; frame < end;) {
-            const frames = Math.min(end - frame, PIECE_FRAMES - frame % PIECE_FRAMES);
+            const frames = Math.min(end - frame, PIECE_FRAMES - (frame % PIECE_FRAMES));
             const until = await this.#schedule(context, run, frame, frames);
             frame = loop && frame + frames === end ? first : frame + frames;
             while (until - framesOf(context.currentTime) > (frame < end ? AHEAD_FRAMES : 0) && run === this.#run)

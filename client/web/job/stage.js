@@ -25,7 +25,12 @@ const LEAST_FRAMES_IN_SIGHT = 400;
  * @returns {string}
  */
 export function soundPath(sound, file, span, more) {
-    return withQuery(jobPath(sound.id, `/${file}`), {of: sound.of, channel: sound.channel, ...spanQuery(span), ...more});
+    return withQuery(jobPath(sound.id, `/${file}`), {
+        of: sound.of,
+        channel: sound.channel,
+        ...spanQuery(span),
+        ...more,
+    });
 }
 
 /**
@@ -41,7 +46,8 @@ export function spanQuery(span) {
  * @returns {Span} what it restores
  */
 export function spanOf(job) {
-    const from = Number(job.options.start ?? 0), end = (job.input.frames ?? 0) / job.input.rate;
+    const from = Number(job.options.start ?? 0),
+        end = (job.input.frames ?? 0) / job.input.rate;
     return {from, to: Math.min(end, from + Number(job.options.duration ?? Infinity))};
 }
 
@@ -74,9 +80,15 @@ export class Stage extends EventTarget {
         const {job, preview} = this;
         return [
             sound('original', 'Original', job, 'original'),
-            ...job.state === 'done' ? [sound('restored', 'Restored', job, 'result'), sound('removed', 'Removed', job, 'residual')] : [],
-            ...preview ? [sound('preview', 'Preview', preview, 'result'),
-                sound('preview-removed', 'Removed by preview', preview, 'residual')] : [],
+            ...(job.state === 'done'
+                ? [sound('restored', 'Restored', job, 'result'), sound('removed', 'Removed', job, 'residual')]
+                : []),
+            ...(preview
+                ? [
+                      sound('preview', 'Preview', preview, 'result'),
+                      sound('preview-removed', 'Removed by preview', preview, 'residual'),
+                  ]
+                : []),
         ];
     }
 

@@ -9,16 +9,42 @@ import {signed} from '../lib/format.js';
 import {SETTLE_SECONDS} from './lanes.js';
 import {spanQuery} from './stage.js';
 
-/** @typedef {{label: string, mean: string, low: string, high: string, colours: string[], range: number[], text: (value: number) => string}} Quantity */
+/**
+ * @typedef {object} Quantity
+ * @property {string} label
+ * @property {string} mean  this and the next two name columns of the trace
+ * @property {string} low
+ * @property {string} high
+ * @property {string[]} colours  of the channels
+ * @property {number[]} range  that the axis covers at least
+ * @property {(value: number) => string} text
+ */
 
 /** @type {Quantity[]} */
 const QUANTITIES = [
-    {label: 'α, with its 95% band', mean: 'alpha', low: 'alpha_low', high: 'alpha_high', colours: ['#f6b350', '#f08a9c'],
-        range: [1, 2], text: value => value.toFixed(1)},
-    {label: 'Noise level, dBFS', mean: 'noise_dbfs', low: 'noise_low_dbfs', high: 'noise_high_dbfs',
-        colours: ['#6fd0c5', '#8fb2ff'], range: [], text: signed},
+    {
+        label: 'α, with its 95% band',
+        mean: 'alpha',
+        low: 'alpha_low',
+        high: 'alpha_high',
+        colours: ['#f6b350', '#f08a9c'],
+        range: [1, 2],
+        text: value => value.toFixed(1),
+    },
+    {
+        label: 'Noise level, dBFS',
+        mean: 'noise_dbfs',
+        low: 'noise_low_dbfs',
+        high: 'noise_high_dbfs',
+        colours: ['#6fd0c5', '#8fb2ff'],
+        range: [],
+        text: signed,
+    },
 ];
-const MOST_POINTS = 600, BAND_OPACITY = '38', INK = '#b3a79b', GRID = '#ffffff12';
+const MOST_POINTS = 600,
+    BAND_OPACITY = '38',
+    INK = '#b3a79b',
+    GRID = '#ffffff12';
 const SILENCE_DBFS = -200;
 
 /**
@@ -28,24 +54,39 @@ const SILENCE_DBFS = -200;
  */
 function makeChart(canvas, quantity) {
     const [suggestedMin, suggestedMax] = quantity.range;
-    return new Chart(canvas, {type: 'line', data: {datasets: []}, options: {
-        animation: false, parsing: false, maintainAspectRatio: false, events: [],
-        layout: {autoPadding: false, padding: {top: 26, bottom: 9}},
-        elements: {point: {radius: 0}},
-        plugins: {legend: {display: false}, tooltip: {enabled: false}},
-        scales: {
-            x: {type: 'linear', display: false},
-            y: {
-                suggestedMin, suggestedMax, grace: quantity.range.length ? 0 : 2,
-                grid: {color: GRID, drawBorder: false, drawTicks: false},
-                ticks: {color: INK, font: {size: 11}, padding: 6, maxTicksLimit: 4, callback: value => quantity.text(Number(value))},
-                afterFit: axis => {
-                    axis.width = parseFloat(getComputedStyle(canvas).getPropertyValue('--gutter'));
-                    axis.paddingTop = axis.paddingBottom = 0;
+    return new Chart(canvas, {
+        type: 'line',
+        data: {datasets: []},
+        options: {
+            animation: false,
+            parsing: false,
+            maintainAspectRatio: false,
+            events: [],
+            layout: {autoPadding: false, padding: {top: 26, bottom: 9}},
+            elements: {point: {radius: 0}},
+            plugins: {legend: {display: false}, tooltip: {enabled: false}},
+            scales: {
+                x: {type: 'linear', display: false},
+                y: {
+                    suggestedMin,
+                    suggestedMax,
+                    grace: quantity.range.length ? 0 : 2,
+                    grid: {color: GRID, drawBorder: false, drawTicks: false},
+                    ticks: {
+                        color: INK,
+                        font: {size: 11},
+                        padding: 6,
+                        maxTicksLimit: 4,
+                        callback: value => quantity.text(Number(value)),
+                    },
+                    afterFit: axis => {
+                        axis.width = parseFloat(getComputedStyle(canvas).getPropertyValue('--gutter'));
+                        axis.paddingTop = axis.paddingBottom = 0;
+                    },
                 },
             },
         },
-    }});
+    });
 }
 
 /**
@@ -56,7 +97,8 @@ function makeChart(canvas, quantity) {
  */
 function datasetsOf(rows, quantity, colour) {
     /** @type {(column: string) => {x: number, y: number}[]} */
-    const points = column => rows.map(row => ({x: row.time, y: (row[column] ?? NaN) > SILENCE_DBFS ? Number(row[column]) : NaN}));
+    const points = column =>
+        rows.map(row => ({x: row.time, y: (row[column] ?? NaN) > SILENCE_DBFS ? Number(row[column]) : NaN}));
     return [
         {data: points(quantity.mean), borderColor: colour, borderWidth: 1.5},
         {data: points(quantity.low), borderWidth: 0},
@@ -78,8 +120,12 @@ export class Trace {
         this.#lanes = QUANTITIES.map(quantity => {
             const canvas = element('canvas', {role: 'img', 'aria-label': `Chart: ${quantity.label}`});
             const note = element('span', {class: 'note'});
-            const lane = element('div', {class: 'lane chart'}, element('div', {class: 'sheet'}, canvas),
-                element('span', {class: 'tag'}, quantity.label, note));
+            const lane = element(
+                'div',
+                {class: 'lane chart'},
+                element('div', {class: 'sheet'}, canvas),
+                element('span', {class: 'tag'}, quantity.label, note),
+            );
             return {quantity, lane, note, chart: makeChart(canvas, quantity)};
         });
         this.elements = this.#lanes.map(({lane}) => lane);
@@ -94,7 +140,8 @@ export class Trace {
 
     /** @param {AbortSignal} signal */
     async #load(signal) {
-        const {sight, sightSeconds, job, channel} = this.#stage, step = sightSeconds / MOST_POINTS;
+        const {sight, sightSeconds, job, channel} = this.#stage,
+            step = sightSeconds / MOST_POINTS;
         const margin = 2 * Math.max(step, Number(job.options.trace_step));
         const query = {...spanQuery({from: sight.from - margin, to: sight.to + margin}), step: step.toFixed(9)};
         /** @type {{rows: TraceRow[]}} */
@@ -102,7 +149,12 @@ export class Trace {
         const channels = channel !== undefined && job.options.channels === 'keep' ? [channel] : [0, 1];
         for (const {quantity, chart, lane, note} of this.#lanes) {
             chart.data.datasets = channels.flatMap((each, index) =>
-                datasetsOf(rows.filter(row => row.channel === each), quantity, quantity.colours[index]));
+                datasetsOf(
+                    rows.filter(row => row.channel === each),
+                    quantity,
+                    quantity.colours[index],
+                ),
+            );
             const isEmpty = rows.every(row => row[quantity.mean] === null);
             const isAbsent = isEmpty && job.state === 'done' && sight === this.#stage.whole;
             lane.classList.toggle('absent', isAbsent || (isEmpty && lane.classList.contains('absent')));

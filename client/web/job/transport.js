@@ -24,16 +24,31 @@ export class Transport {
         this.#player = player;
         const {whole} = stage;
         this.#position = element('input', {
-            type: 'range', class: 'position', min: whole.from, max: whole.to, step: 'any', 'aria-label': 'Position',
-            input: () => player.seek(this.#position.valueAsNumber),
+            type: 'range',
+            class: 'position',
+            min: whole.from,
+            max: whole.to,
+            step: 'any',
+            'aria-label': 'Position',
+            input: event => player.seek(event.target.valueAsNumber),
         });
         this.#play.addEventListener('click', () => player.toggle());
-        this.element = element('div', {class: 'transport'}, this.#play, this.#sounds,
-            element('span', {class: 'time'}, this.#time, ` / ${clock(whole.to, 1)}`), this.#position,
-            element('div', {class: 'tools'}, this.#loop,
+        this.element = element(
+            'div',
+            {class: 'transport'},
+            this.#play,
+            this.#sounds,
+            element('span', {class: 'time'}, this.#time, ` / ${clock(whole.to, 1)}`),
+            this.#position,
+            element(
+                'div',
+                {class: 'tools'},
+                this.#loop,
                 iconButton('minus', 'Zoom out', () => stage.zoom(1 / 2, player.seconds)),
                 iconButton('plus', 'Zoom in', () => stage.zoom(2, player.seconds)),
-                iconButton('fit', 'Show all', () => stage.look(0, Infinity))));
+                iconButton('fit', 'Show all', () => stage.look(0, Infinity)),
+            ),
+        );
         stage.addEventListener('sounds', () => this.#drawSounds());
         stage.addEventListener('selection', () => this.setLooping(this.#isLooping));
         player.addEventListener('change', () => this.#drawState());
@@ -48,14 +63,13 @@ export class Transport {
     setLooping(isLooping) {
         this.#isLooping = isLooping;
         this.#loop.setAttribute('aria-pressed', String(isLooping));
-        this.#player.setLoop(isLooping ? this.#stage.selection ?? this.#stage.whole : null);
+        this.#player.setLoop(isLooping ? (this.#stage.selection ?? this.#stage.whole) : null);
     }
 
     /** @param {number} seconds */
     showTime(seconds) {
         const text = clock(seconds, 1);
-        if (text === this.#time.textContent)
-            return;
+        if (text === this.#time.textContent) return;
         this.#time.textContent = text;
         this.#position.valueAsNumber = seconds;
         this.#position.setAttribute('aria-valuetext', clock(seconds));
@@ -63,14 +77,17 @@ export class Transport {
 
     #drawSounds() {
         const choices = this.#stage.sounds.map(({key, label}, index) => ({value: key, label, key: String(index + 1)}));
-        fill(this.#sounds, switcher('Sound', choices, this.#player.heard, key => this.#player.hear(key)));
+        fill(
+            this.#sounds,
+            switcher('Sound', choices, this.#player.heard, key => this.#player.hear(key)),
+        );
     }
 
     #drawState() {
-        const {isPlaying, heard} = this.#player, label = isPlaying ? 'Pause' : 'Play';
-        if (this.#play.getAttribute('aria-label') !== label)
-            fill(this.#play, icon(isPlaying ? 'pause' : 'play'));
+        const {isPlaying, heard} = this.#player,
+            label = isPlaying ? 'Pause' : 'Play';
+        if (this.#play.getAttribute('aria-label') !== label) fill(this.#play, icon(isPlaying ? 'pause' : 'play'));
         this.#play.setAttribute('aria-label', label);
-        this.#sounds.querySelectorAll('input').forEach(radio => radio.checked = radio.value === heard);
+        this.#sounds.querySelectorAll('input').forEach(radio => (radio.checked = radio.value === heard));
     }
 }

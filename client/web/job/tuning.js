@@ -25,8 +25,10 @@ const spanText = span => `${clock(span.from, 3)}-${clock(span.to, 3)}`;
  * @returns {Span[]}
  */
 function parseSpans(text) {
-    return text.split(',').map(span => span.split('-').map(parseClock))
-        .flatMap(([from, to]) => from < to ? [{from, to}] : []);
+    return text
+        .split(',')
+        .map(span => span.split('-').map(parseClock))
+        .flatMap(([from, to]) => (from < to ? [{from, to}] : []));
 }
 
 export class Tuning {
@@ -50,17 +52,28 @@ export class Tuning {
         const settings = without(settingsOf(app.catalogue, stage.job), NO_FIELD);
         this.#form = new SettingsForm(app.catalogue, settings, NO_FIELD, () => this.#showMarks());
         this.selectionBar = this.#makeSelectionBar();
-        this.card = card('Try other settings',
-            element('p', {class: 'muted'}, `Preview them on the selection, or on ${PREVIEW_SECONDS} seconds from the playhead.`),
-            this.#form.element, this.#marks, this.#alert.element,
-            element('div', {class: 'actions'},
+        this.card = card(
+            'Try other settings',
+            element(
+                'p',
+                {class: 'muted'},
+                `Preview them on the selection, or on ${PREVIEW_SECONDS} seconds from the playhead.`,
+            ),
+            this.#form.element,
+            this.#marks,
+            this.#alert.element,
+            element(
+                'div',
+                {class: 'actions'},
                 button('Preview', () => this.#alert.attempt(() => this.#preview()), 'primary'),
                 button('Apply to the whole', () => this.#alert.attempt(() => this.#apply())),
                 button('Use for new uploads', () => {
                     app.uploads.settings = without(this.#form.values, PARTICULAR);
                     location.hash = '#/';
-                })),
-            this.#status);
+                }),
+            ),
+            this.#status,
+        );
         this.#showMarks();
         lifetime.addEventListener('abort', () => this.#previewing.abort());
         addEventListener('pagehide', () => this.#dropPreview(), {signal: lifetime});
@@ -69,14 +82,17 @@ export class Tuning {
     /** @returns {HTMLElement} */
     #makeSelectionBar() {
         const stage = this.#stage;
-        const ends = ['Selection from', 'Selection to'].map(label => element('input', {
-            'aria-label': label, placeholder: '0:00.00', autocomplete: 'off',
-            change: () => {
-                const [from, to] = ends.map(end => parseClock(end.value));
-                if (from < to)
-                    stage.select(from, to);
-            },
-        }));
+        const ends = ['Selection from', 'Selection to'].map(label =>
+            element('input', {
+                'aria-label': label,
+                placeholder: '0:00.00',
+                autocomplete: 'off',
+                change: () => {
+                    const [from, to] = ends.map(end => parseClock(end.value));
+                    if (from < to) stage.select(from, to);
+                },
+            }),
+        );
         /** @type {(label: string, action: (selection: Span) => void) => HTMLButtonElement} */
         const onSelection = (label, action) => button(label, () => stage.selection && action(stage.selection));
         const actions = [
@@ -89,11 +105,19 @@ export class Tuning {
         const draw = () => {
             const {selection} = stage;
             [ends[0].value, ends[1].value] = selection ? [clock(selection.from, 2), clock(selection.to, 2)] : ['', ''];
-            actions.forEach(action => action.disabled = !selection);
+            actions.forEach(action => (action.disabled = !selection));
         };
         stage.addEventListener('selection', draw);
         draw();
-        return element('div', {class: 'selection-bar actions'}, element('span', {}, 'Selection'), ends[0], 'to', ends[1], ...actions);
+        return element(
+            'div',
+            {class: 'selection-bar actions'},
+            element('span', {}, 'Selection'),
+            ends[0],
+            'to',
+            ends[1],
+            ...actions,
+        );
     }
 
     /**
@@ -117,18 +141,29 @@ export class Tuning {
         const kinds = /** @type {const} */ (['noise', 'protect']);
         const marks = kinds.flatMap(kind => this.#spans(kind).map((span, index) => ({...span, kind, index})));
         this.#stage.change('marks', {marks});
-        fill(this.#marks, ...marks.map(({kind, index, from, to}) => {
-            const words = `${kind === 'noise' ? 'Noise alone' : 'Protected'}: ${clock(from, 2)} to ${clock(to, 2)}`;
-            return element('li', {}, words, iconButton('close', `Unmark ${words}`, () =>
-                this.#setSpans(kind, this.#spans(kind).filter((_, each) => each !== index))));
-        }));
+        fill(
+            this.#marks,
+            ...marks.map(({kind, index, from, to}) => {
+                const words = `${kind === 'noise' ? 'Noise alone' : 'Protected'}: ${clock(from, 2)} to ${clock(to, 2)}`;
+                return element(
+                    'li',
+                    {},
+                    words,
+                    iconButton('close', `Unmark ${words}`, () =>
+                        this.#setSpans(
+                            kind,
+                            this.#spans(kind).filter((_, each) => each !== index),
+                        ),
+                    ),
+                );
+            }),
+        );
     }
 
     #dropPreview() {
         this.#previewing.abort();
         this.#previewing = new AbortController();
-        if (this.#stage.preview)
-            this.#stage.change('sounds', {preview: null});
+        if (this.#stage.preview) this.#stage.change('sounds', {preview: null});
     }
 
     /**
@@ -139,29 +174,33 @@ export class Tuning {
     async #restore(span, signal) {
         const source = this.#stage.job;
         let job = await submit({
-            ...without(this.#form.values, NOT_HEARD), source: source.id, name: `Preview of ${titleOf(source).slice(0, 60)}`,
-            start: span.from.toFixed(6), duration: (span.to - span.from).toFixed(6),
+            ...without(this.#form.values, NOT_HEARD),
+            source: source.id,
+            name: `Preview of ${titleOf(source).slice(0, 60)}`,
+            start: span.from.toFixed(6),
+            duration: (span.to - span.from).toFixed(6),
         });
         const remove = () => call(jobPath(job.id), {method: 'DELETE', keepalive: true}).catch(() => {});
         signal.addEventListener('abort', remove);
-        if (signal.aborted)
-            remove();
+        if (signal.aborted) remove();
         while (isActive(job)) {
             job = await json(jobPath(job.id, '?wait=1'), {signal});
             this.#status.textContent = `Making the preview: ${progressOf(job)}`;
         }
-        if (job.state !== 'done')
-            throw new Error(job.error?.message ?? 'The preview was cancelled.');
+        if (job.state !== 'done') throw new Error(job.error?.message ?? 'The preview was cancelled.');
         return job;
     }
 
     async #preview() {
-        const stage = this.#stage, {player, transport, element: deck} = this.#deck();
+        const stage = this.#stage,
+            {player, transport, element: deck} = this.#deck();
         const span = stage.selection ?? stage.fit(player.seconds, PREVIEW_SECONDS);
         player.pause();
         this.#dropPreview();
         this.#status.textContent = 'Making the preview…';
-        const preview = await this.#restore(span, this.#previewing.signal).finally(() => this.#status.textContent = '');
+        const preview = await this.#restore(span, this.#previewing.signal).finally(
+            () => (this.#status.textContent = ''),
+        );
         this.#status.textContent = `Preview: ${preview.summary?.description}`;
         stage.select(span.from, span.to);
         stage.change('sounds', {preview});

@@ -19,10 +19,16 @@ import {Tuning} from './tuning.js';
 function factsOf(job) {
     const {frames, rate, channels, bytes} = job.input;
     return [
-        frames && clock(frames / rate), rate >= 1000 ? `${rate / 1000} kHz` : `${rate} Hz`,
-        ['mono', 'stereo'][channels - 1] ?? `${channels} channels`, size(bytes),
-        String(job.options.restorer).replaceAll(',', ' → '), job.external_id, when(job.created),
-    ].filter(Boolean).join(' · ');
+        frames && clock(frames / rate),
+        rate >= 1000 ? `${rate / 1000} kHz` : `${rate} Hz`,
+        ['mono', 'stereo'][channels - 1] ?? `${channels} channels`,
+        size(bytes),
+        String(job.options.restorer).replaceAll(',', ' → '),
+        job.external_id,
+        when(job.created),
+    ]
+        .filter(Boolean)
+        .join(' · ');
 }
 
 class JobView {
@@ -52,11 +58,19 @@ class JobView {
     constructor(app, id, lifetime) {
         this.#app = app;
         this.#lifetime = lifetime;
-        this.element = element('div', {class: 'job-view'},
+        this.element = element(
+            'div',
+            {class: 'job-view'},
             element('a', {class: 'back', href: '#/'}, icon('back'), 'All recordings'),
             element('div', {class: 'job-head'}, this.#heading, this.#actions),
-            this.#trouble.element, this.#alert.element, this.#notices, this.#progress, this.#summary, this.#deckPlace,
-            element('div', {class: 'columns'}, ...this.#columns));
+            this.#trouble.element,
+            this.#alert.element,
+            this.#notices,
+            this.#progress,
+            this.#summary,
+            this.#deckPlace,
+            element('div', {class: 'columns'}, ...this.#columns),
+        );
         poll(lifetime, () => this.#load(id));
     }
 
@@ -66,7 +80,9 @@ class JobView {
      */
     async #load(id) {
         /** @type {Job | Error} */
-        const job = await json(jobPath(id, this.#shown ? '?wait=1' : ''), {signal: this.#lifetime}).catch(error => error);
+        const job = await json(jobPath(id, this.#shown ? '?wait=1' : ''), {signal: this.#lifetime}).catch(
+            error => error,
+        );
         if (job instanceof Error) {
             this.#trouble.show(job);
             return job instanceof Problem && !job.mayPass ? null : 2;
@@ -81,20 +97,27 @@ class JobView {
         const before = this.#shown;
         this.#shown = job;
         document.title = `${isActive(job) ? `${Math.floor(100 * job.progress)}% · ` : ''}${titleOf(job)} · shellac`;
-        fill(this.#heading, element('h1', {}, titleOf(job)), element('p', {class: 'muted'}, badgeOf(job), factsOf(job)));
-        fill(this.#notices, job.error && element('p', {class: 'alert', role: 'alert'}, job.error.message),
-            ...job.warnings.map(({message}) => element('p', {class: 'warning'}, message)));
+        fill(
+            this.#heading,
+            element('h1', {}, titleOf(job)),
+            element('p', {class: 'muted'}, badgeOf(job), factsOf(job)),
+        );
+        fill(
+            this.#notices,
+            job.error && element('p', {class: 'alert', role: 'alert'}, job.error.message),
+            ...job.warnings.map(({message}) => element('p', {class: 'warning'}, message)),
+        );
         this.#progress.hidden = !isActive(job);
         this.#progressWords.textContent = progressOf(job);
         this.#bar.value = job.progress;
         if (!before && isActive(job))
-            fill(this.#actions, button('Cancel', () => this.#alert.attempt(() => cancelJob(job))));
-        if (!this.#parts && job.input.frames)
-            this.#makeDeck(job);
-        else if (job.progress !== before?.progress)
-            this.#parts?.deck.trace.reload(0);
-        if (!isActive(job))
-            this.#showEnded(job);
+            fill(
+                this.#actions,
+                button('Cancel', () => this.#alert.attempt(() => cancelJob(job))),
+            );
+        if (!this.#parts && job.input.frames) this.#makeDeck(job);
+        else if (job.progress !== before?.progress) this.#parts?.deck.trace.reload(0);
+        if (!isActive(job)) this.#showEnded(job);
     }
 
     /** @param {Job} job */
@@ -106,23 +129,31 @@ class JobView {
         this.#parts = {stage, deck, tuning};
         fill(this.#deckPlace, deck.element);
         fill(this.#columns[0], tuning.card);
-        if (isActive(job))
-            stage.change('sounds', {job});
+        if (isActive(job)) stage.change('sounds', {job});
     }
 
     /** @param {Job} job */
     #showEnded(job) {
-        const files = downloads(job, this.#lifetime), parts = this.#parts;
-        fill(this.#actions, files.shortcut, iconButton('trash', 'Delete', () => this.#alert.attempt(async () => {
-            if (await deleteJob(job))
-                location.hash = '#/';
-        })));
+        const files = downloads(job, this.#lifetime),
+            parts = this.#parts;
+        fill(
+            this.#actions,
+            files.shortcut,
+            iconButton('trash', 'Delete', () =>
+                this.#alert.attempt(async () => {
+                    if (await deleteJob(job)) location.hash = '#/';
+                }),
+            ),
+        );
         parts?.stage.change('sounds', {job});
         if (parts && job.state === 'done' && job.summary) {
-            if (!parts.deck.player.isPlaying)
-                parts.deck.player.hear('restored');
+            if (!parts.deck.player.isPlaying) parts.deck.player.hear('restored');
             fill(this.#summary, figures(job, job.summary));
-            fill(this.#columns[1], findingsCard(job.summary, time => parts.deck.jump(time)), parts.deck.repairs.card);
+            fill(
+                this.#columns[1],
+                findingsCard(job.summary, time => parts.deck.jump(time)),
+                parts.deck.repairs.card,
+            );
         }
         this.#columns[0].append(files.card);
         this.#columns[1].append(curlCard(this.#app, job));

@@ -15,7 +15,11 @@ export class Problem extends Error {
      * @param {?string} [retryAfter]
      */
     constructor(status, body, retryAfter) {
-        super(status ? detailOf(body) ?? `The server answered with HTTP status ${status}.` : 'The server cannot be reached.');
+        super(
+            status
+                ? (detailOf(body) ?? `The server answered with HTTP status ${status}.`)
+                : 'The server cannot be reached.',
+        );
         this.status = status;
         this.retrySeconds = Number(retryAfter) || 2;
         this.mayPass = [0, 429, 502, 503, 504].includes(status);
@@ -45,12 +49,11 @@ export const session = {
     keep(token, lasting) {
         sessionStorage.removeItem(TOKEN_KEY);
         localStorage.removeItem(TOKEN_KEY);
-        if (token)
-            (lasting ? localStorage : sessionStorage).setItem(TOKEN_KEY, token);
+        if (token) (lasting ? localStorage : sessionStorage).setItem(TOKEN_KEY, token);
     },
 
     /** @returns {Record<string, string>} */
-    headers: () => session.token() ? {Authorization: `Bearer ${session.token()}`} : {},
+    headers: () => (session.token() ? {Authorization: `Bearer ${session.token()}`} : {}),
 
     /** @type {(problem: Problem) => void} */
     onRefused: () => {},
@@ -92,11 +95,9 @@ export async function call(path, init = {}) {
     const response = await fetch(path, {...init, headers: {...session.headers(), ...init.headers}}).catch(error => {
         throw init.signal?.aborted ? error : new Problem(0, '');
     });
-    if (response.ok)
-        return response;
+    if (response.ok) return response;
     const problem = new Problem(response.status, await response.text(), response.headers.get('Retry-After'));
-    if (problem.status === 401)
-        session.onRefused(problem);
+    if (problem.status === 401) session.onRefused(problem);
     throw problem;
 }
 
@@ -150,9 +151,8 @@ export function latestOnly(lifetime, work) {
     lifetime.addEventListener('abort', () => running.abort());
     return async delaySeconds => {
         running.abort();
-        const {signal} = running = new AbortController();
+        const {signal} = (running = new AbortController());
         await sleep(delaySeconds);
-        if (!signal.aborted && !lifetime.aborted)
-            work(signal);
+        if (!signal.aborted && !lifetime.aborted) work(signal);
     };
 }

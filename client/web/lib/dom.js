@@ -7,7 +7,7 @@
  * @param {...Child} children  null, undefined, false and '' are left out
  */
 export function fill(parent, ...children) {
-    parent.replaceChildren(...children.flatMap(child => child ? [child] : []));
+    parent.replaceChildren(...children.flatMap(child => (child ? [child] : [])));
 }
 
 /**
@@ -21,10 +21,8 @@ export function fill(parent, ...children) {
 export function element(tag, attributes = {}, ...children) {
     const made = document.createElement(tag);
     for (const [name, value] of Object.entries(attributes)) {
-        if (typeof value === 'function')
-            made.addEventListener(name, value);
-        else if (value !== false && value !== undefined)
-            made.setAttribute(name, value === true ? '' : String(value));
+        if (typeof value === 'function') made.addEventListener(name, value);
+        else if (value !== false && value !== undefined) made.setAttribute(name, value === true ? '' : String(value));
     }
     fill(made, ...children);
     return made;
@@ -97,13 +95,26 @@ export function card(title, ...children) {
  * @returns {HTMLElement}
  */
 export function switcher(label, choices, chosen, choose) {
-    return element('div', {class: 'switcher', role: 'radiogroup', 'aria-label': label}, ...choices.map(choice =>
-        element('label', {},
-            element('input', {
-                type: 'radio', name: label, value: choice.value, checked: choice.value === chosen,
-                'aria-keyshortcuts': choice.key, change: () => choose(choice.value),
-            }),
-            choice.label, choice.key && element('kbd', {'aria-hidden': 'true'}, choice.key))));
+    return element(
+        'div',
+        {class: 'switcher', role: 'radiogroup', 'aria-label': label},
+        ...choices.map(choice =>
+            element(
+                'label',
+                {},
+                element('input', {
+                    type: 'radio',
+                    name: label,
+                    value: choice.value,
+                    checked: choice.value === chosen,
+                    'aria-keyshortcuts': choice.key,
+                    change: () => choose(choice.value),
+                }),
+                choice.label,
+                choice.key && element('kbd', {'aria-hidden': 'true'}, choice.key),
+            ),
+        ),
+    );
 }
 
 /**
@@ -114,9 +125,17 @@ export function switcher(label, choices, chosen, choose) {
  */
 export function confirmed(question, verb) {
     return new Promise(resolve => {
-        const dialog = element('dialog', {'aria-label': verb}, element('p', {}, question),
-            element('form', {method: 'dialog', class: 'actions'},
-                element('button', {}, 'Keep it'), element('button', {class: 'danger', value: verb}, verb)));
+        const dialog = element(
+            'dialog',
+            {'aria-label': verb},
+            element('p', {}, question),
+            element(
+                'form',
+                {method: 'dialog', class: 'actions'},
+                element('button', {}, 'Keep it'),
+                element('button', {class: 'danger', value: verb}, verb),
+            ),
+        );
         dialog.addEventListener('close', () => {
             dialog.remove();
             resolve(dialog.returnValue === verb);

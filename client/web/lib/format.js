@@ -16,10 +16,10 @@ export function clamp(value, least, most) {
  * @returns {string} M:SS.S or H:MM:SS.S
  */
 export function clock(seconds, decimals = 0) {
-    const rounded = Number(seconds.toFixed(decimals)), minutes = Math.floor(rounded / 60);
+    const rounded = Number(seconds.toFixed(decimals)),
+        minutes = Math.floor(rounded / 60);
     const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, '0');
-    if (minutes < 60)
-        return `${minutes}:${rest}`;
+    if (minutes < 60) return `${minutes}:${rest}`;
     return `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, '0')}:${rest}`;
 }
 
@@ -37,7 +37,8 @@ export function parseClock(text) {
  * @returns {string}
  */
 export function size(bytes) {
-    const power = clamp(Math.floor(Math.log10(bytes) / 3), 1, 3), amount = bytes / 1000 ** power;
+    const power = clamp(Math.floor(Math.log10(bytes) / 3), 1, 3),
+        amount = bytes / 1000 ** power;
     return `${amount.toFixed(amount < 10 ? 1 : 0)} ${' kMG'[power]}B`;
 }
 
@@ -63,6 +64,7 @@ export function counted(amount, noun) {
  * @returns {string} the time of day, or for another day the date
  */
 export function when(timestamp) {
-    const date = new Date(timestamp), isToday = date.toDateString() === new Date().toDateString();
+    const date = new Date(timestamp),
+        isToday = date.toDateString() === new Date().toDateString();
     return date.toLocaleString(undefined, isToday ? {timeStyle: 'short'} : {dateStyle: 'medium'});
 }

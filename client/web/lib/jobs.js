@@ -37,8 +37,7 @@ export function titleOf(job) {
  */
 export function progressOf(job) {
     const left = job.eta_seconds === null ? '' : ` · ${clock(Math.ceil(job.eta_seconds))} left`;
-    if (job.state === 'running')
-        return `${Math.floor(100 * job.progress)}%${left}`;
+    if (job.state === 'running') return `${Math.floor(100 * job.progress)}%${left}`;
     return `${job.queue_position ? `Number ${job.queue_position} in the queue` : 'In the queue'}${left}`;
 }
 
@@ -48,8 +47,7 @@ export function progressOf(job) {
  */
 export function badgeOf(job) {
     const words = {queued: 'Queued', running: 'Restoring', done: 'Restored', failed: 'Failed', cancelled: 'Cancelled'};
-    if (needsAnEar(job))
-        return element('span', {class: 'badge ear'}, 'Needs an ear');
+    if (needsAnEar(job)) return element('span', {class: 'badge ear'}, 'Needs an ear');
     return element('span', {class: `badge ${job.state}`}, job.summary?.untouched ? 'Untouched' : words[job.state]);
 }
 
@@ -63,8 +61,7 @@ export async function cancelJob(job) {
  * @returns {Promise<boolean>} false if the user thought better of it
  */
 export async function deleteJob(job) {
-    if (!await confirmed(`Delete “${titleOf(job)}” and all its files from the server?`, 'Delete'))
-        return false;
+    if (!(await confirmed(`Delete “${titleOf(job)}” and all its files from the server?`, 'Delete'))) return false;
     await call(jobPath(job.id), {method: 'DELETE'});
     return true;
 }

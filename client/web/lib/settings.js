@@ -4,8 +4,15 @@
 import {element, fill} from './dom.js';
 
 /** Shown at once, under friendlier names. The rest are folded away under their keys. */
-const PROMINENT = new Map([['quality', 'Quality'], ['max_reduction_db', 'Lower hiss by at most'], ['channels', 'Channels']]);
-const EXAMPLES = new Map([['span', '0:00-0:02'], ['spans', '1:05-1:07, 2:10-2:12']]);
+const PROMINENT = new Map([
+    ['quality', 'Quality'],
+    ['max_reduction_db', 'Lower hiss by at most'],
+    ['channels', 'Channels'],
+]);
+const EXAMPLES = new Map([
+    ['span', '0:00-0:02'],
+    ['spans', '1:05-1:07, 2:10-2:12'],
+]);
 
 /**
  * @param {Option} option
@@ -23,11 +30,13 @@ function defaultOf(option, quality) {
  */
 export function settingsOf(catalogue, job) {
     const options = [catalogue, ...catalogue.restorers].flatMap(holder => holder.options);
-    return Object.fromEntries(options.flatMap(option => {
-        const value = String(job.options[option.key] ?? '');
-        const isUsual = !value || value === defaultOf(option, String(job.options.quality));
-        return isUsual || option.key === 'name' ? [] : [[option.key, value]];
-    }));
+    return Object.fromEntries(
+        options.flatMap(option => {
+            const value = String(job.options[option.key] ?? '');
+            const isUsual = !value || value === defaultOf(option, String(job.options.quality));
+            return isUsual || option.key === 'name' ? [] : [[option.key, value]];
+        }),
+    );
 }
 
 /**
@@ -46,8 +55,11 @@ export function without(settings, keys) {
  * @returns {HTMLSelectElement}
  */
 function menu(id, choices, chosen) {
-    return element('select', {id}, ...choices.map(([value, label]) =>
-        element('option', {value, selected: value === chosen}, label)));
+    return element(
+        'select',
+        {id},
+        ...choices.map(([value, label]) => element('option', {value, selected: value === chosen}, label)),
+    );
 }
 
 /**
@@ -58,8 +70,13 @@ function menu(id, choices, chosen) {
  */
 function field(label, control, help) {
     control.setAttribute('aria-describedby', `${control.id}-help`);
-    return element('div', {class: 'field'}, element('label', {for: control.id}, label), control,
-        element('small', {id: `${control.id}-help`}, help));
+    return element(
+        'div',
+        {class: 'field'},
+        element('label', {for: control.id}, label),
+        control,
+        element('small', {id: `${control.id}-help`}, help),
+    );
 }
 
 export class SettingsForm {
@@ -84,8 +101,12 @@ export class SettingsForm {
         this.#values = {...values};
         this.#hidden = hidden;
         this.#changed = changed;
-        fill(this.element, this.#prominent, this.#methodsFold,
-            element('details', {}, element('summary', {}, 'Format, listening copy and more'), this.#others));
+        fill(
+            this.element,
+            this.#prominent,
+            this.#methodsFold,
+            element('details', {}, element('summary', {}, 'Format, listening copy and more'), this.#others),
+        );
         this.#draw();
     }
 
@@ -108,10 +129,8 @@ export class SettingsForm {
      * @param {string} value
      */
     #store(key, value) {
-        if (value)
-            this.#values[key] = value;
-        else
-            delete this.#values[key];
+        if (value) this.#values[key] = value;
+        else delete this.#values[key];
         this.#changed();
     }
 
@@ -129,15 +148,19 @@ export class SettingsForm {
 
     /** @returns {HTMLElement[]} a menu for each stage of the chain, and one to add another */
     #chainFields() {
-        const chain = this.#chain(), {restorers} = this.#catalogue;
+        const chain = this.#chain(),
+            {restorers} = this.#catalogue;
         return (chain[0] === 'auto' ? chain : [...chain, '']).map((chosen, stage) => {
-            const names = restorers.map(({name}) => name)
+            const names = restorers
+                .map(({name}) => name)
                 .filter(name => name === chosen || !(chain.includes(name) || (stage && name === 'auto')));
-            const choices = [...stage ? [['', 'nothing more']] : [], ...names.map(name => [name, name])];
+            const choices = [...(stage ? [['', 'nothing more']] : []), ...names.map(name => [name, name])];
             const control = menu(`stage-${stage}`, choices, chosen);
             control.addEventListener('change', () =>
-                this.#setChain([...chain.slice(0, stage), control.value, ...chain.slice(stage + 1)]));
-            const help = restorers.find(({name}) => name === chosen)?.help ?? 'Another method, run on what the last leaves';
+                this.#setChain([...chain.slice(0, stage), control.value, ...chain.slice(stage + 1)]),
+            );
+            const help =
+                restorers.find(({name}) => name === chosen)?.help ?? 'Another method, run on what the last leaves';
             return field(stage ? 'Then' : 'Method', control, help);
         });
     }
@@ -147,14 +170,22 @@ export class SettingsForm {
      * @returns {HTMLElement}
      */
     #optionField(option) {
-        const {key, unit} = option, id = `option-${key}`, value = this.#values[key] ?? '';
+        const {key, unit} = option,
+            id = `option-${key}`,
+            value = this.#values[key] ?? '';
         const usual = defaultOf(option, this.#values.quality ?? 'standard');
         const choices = option.type === 'flag' ? ['false', 'true'] : option.choices;
         const isNumber = option.type === 'integer' || option.type === 'number';
         const control = choices
-            ? menu(id, [['', usual || 'default'], ...choices.filter(each => each !== usual).map(each => [each, each])], value)
+            ? menu(
+                  id,
+                  [['', usual || 'default'], ...choices.filter(each => each !== usual).map(each => [each, each])],
+                  value,
+              )
             : element('input', {id, value, autocomplete: 'off', placeholder: usual || (isNumber ? 'auto' : '')});
-        control.addEventListener('input', () => key === 'quality' ? this.set(key, control.value) : this.#store(key, control.value.trim()));
+        control.addEventListener('input', () =>
+            key === 'quality' ? this.set(key, control.value) : this.#store(key, control.value.trim()),
+        );
         const range = isNumber && Number(option.max) < 1e9 ? ` (${option.min} to ${option.max})` : '';
         const example = EXAMPLES.has(option.type) ? `. For example ${EXAMPLES.get(option.type)}` : '';
         return field(`${PROMINENT.get(key) ?? key}${unit ? ` (${unit})` : ''}`, control, option.help + range + example);
@@ -164,14 +195,14 @@ export class SettingsForm {
         const focused = this.element.contains(document.activeElement) && document.activeElement?.id;
         const common = this.#catalogue.options.filter(({key}) => key !== 'restorer' && !this.#hidden.test(key));
         const own = this.#catalogue.restorers.flatMap(({name, options}) =>
-            options.filter(({key}) => this.#chain().includes(name) || key in this.#values));
+            options.filter(({key}) => this.#chain().includes(name) || key in this.#values),
+        );
         /** @type {(options: Option[]) => HTMLElement[]} */
         const fields = options => options.map(option => this.#optionField(option));
         fill(this.#prominent, ...this.#chainFields(), ...fields(common.filter(({key}) => PROMINENT.has(key))));
         fill(this.#methods, ...fields(own));
         fill(this.#others, ...fields(common.filter(({key}) => !PROMINENT.has(key))));
         this.#methodsFold.hidden = !own.length;
-        if (focused)
-            document.getElementById(focused)?.focus();
+        if (focused) document.getElementById(focused)?.focus();
     }
 }

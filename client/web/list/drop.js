@@ -16,14 +16,16 @@ const EXTENSIONS = /\.(wave?|bwf|rf64|bw64|w64|aif[fc]?|caf|flac|og[ga]|opus|mp3
  * @returns {Promise<File[]>}
  */
 async function filesOf(entry, isInFolder) {
-    if (isInFolder && entry.name.startsWith('.'))
-        return [];
+    if (isInFolder && entry.name.startsWith('.')) return [];
     if (entry.isFile) {
         /** @type {File} */
-        const file = await new Promise((resolve, reject) => /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject));
+        const file = await new Promise((resolve, reject) =>
+            /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject),
+        );
         return !isInFolder || EXTENSIONS.test(file.name) || /^(audio|video)\//.test(file.type) ? [file] : [];
     }
-    const reader = /** @type {FileSystemDirectoryEntry} */ (entry).createReader(), entries = [];
+    const reader = /** @type {FileSystemDirectoryEntry} */ (entry).createReader(),
+        entries = [];
     for (let more; (more = await new Promise((resolve, reject) => reader.readEntries(resolve, reject))).length;)
         entries.push(...more);
     entries.sort((a, b) => a.name.localeCompare(b.name, undefined, {numeric: true}));
@@ -41,15 +43,21 @@ export function acceptDrops(take) {
     });
     window.addEventListener('dragleave', event => event.relatedTarget || classList.remove('dropping'));
     window.addEventListener('drop', async event => {
-        const items = [...event.dataTransfer?.items ?? []].filter(item => item.kind === 'file');
-        if (!items.length)
-            return;
+        const items = [...(event.dataTransfer?.items ?? [])].filter(item => item.kind === 'file');
+        if (!items.length) return;
         event.preventDefault();
         classList.remove('dropping');
-        take((await Promise.all(items.map(item => {
-            const entry = item.webkitGetAsEntry(), file = item.getAsFile();
-            return entry?.isDirectory ? filesOf(entry, false) : file ? [file] : [];
-        }))).flat());
+        take(
+            (
+                await Promise.all(
+                    items.map(item => {
+                        const entry = item.webkitGetAsEntry(),
+                            file = item.getAsFile();
+                        return entry?.isDirectory ? filesOf(entry, false) : file ? [file] : [];
+                    }),
+                )
+            ).flat(),
+        );
     });
 }
 
@@ -59,27 +67,53 @@ export function acceptDrops(take) {
  * @returns {HTMLElement}
  */
 export function dropZone(catalogue, uploads) {
-    const picker = element('input', {type: 'file', multiple: true, hidden: true, change: () => {
-        uploads.add([...picker.files ?? []]);
-        picker.value = '';
-    }});
+    const picker = element('input', {
+        type: 'file',
+        multiple: true,
+        hidden: true,
+        change: () => {
+            uploads.add([...(picker.files ?? [])]);
+            picker.value = '';
+        },
+    });
     const chosen = element('span', {class: 'muted'});
     const describe = () => {
-        chosen.textContent = Object.entries(uploads.settings).map(pair => pair.join('=')).join(', ') || 'automatic';
+        chosen.textContent =
+            Object.entries(uploads.settings)
+                .map(pair => pair.join('='))
+                .join(', ') || 'automatic';
     };
     const form = new SettingsForm(catalogue, uploads.settings, PARTICULAR, () => {
         uploads.settings = form.values;
         describe();
     });
     describe();
-    return element('section', {class: 'intake', 'aria-label': 'New recordings'},
-        element('div', {class: 'drop'},
+    return element(
+        'section',
+        {class: 'intake', 'aria-label': 'New recordings'},
+        element(
+            'div',
+            {class: 'drop'},
             element('img', {src: 'icon.svg', alt: '', width: 132, height: 132}),
-            element('div', {},
+            element(
+                'div',
+                {},
                 element('h1', {}, 'Hear the record, not the wear'),
-                element('p', {}, 'Drop one side or a whole box here. Clicks, crackle, hiss and hum are found and taken ' +
-                    'out, and clean music is left alone.'),
-                element('div', {class: 'actions'}, button('Choose recordings', () => picker.click(), 'primary'), picker,
-                    element('small', {}, 'WAV, BWF, FLAC, AIFF, CAF, Ogg, Opus or MP3')))),
-        element('details', {}, element('summary', {}, 'Settings: ', chosen), form.element));
+                element(
+                    'p',
+                    {},
+                    'Drop one side or a whole box here. Clicks, crackle, hiss and hum are found and taken ' +
+                        'out, and clean music is left alone.',
+                ),
+                element(
+                    'div',
+                    {class: 'actions'},
+                    button('Choose recordings', () => picker.click(), 'primary'),
+                    picker,
+                    element('small', {}, 'WAV, BWF, FLAC, AIFF, CAF, Ogg, Opus or MP3'),
+                ),
+            ),
+        ),
+        element('details', {}, element('summary', {}, 'Settings: ', chosen), form.element),
+    );
 }

@@ -37,8 +37,7 @@ export class Upload {
     /** Stops it, and has the daemon drop what it holds, which would otherwise expire later. */
     abandon() {
         this.#stop.abort();
-        if (this.#url)
-            call(this.#url, {method: 'DELETE', headers: TUS}).catch(() => {});
+        if (this.#url) call(this.#url, {method: 'DELETE', headers: TUS}).catch(() => {});
         this.#url = '';
     }
 
@@ -48,7 +47,9 @@ export class Upload {
         if (this.#url)
             return Number((await call(this.#url, {method: 'HEAD', headers: TUS, signal})).headers.get('Upload-Offset'));
         const headers = {...TUS, 'Upload-Length': String(this.file.size)};
-        this.#url = relative((await call('v1/uploads', {method: 'POST', headers, signal})).headers.get('Location') ?? '');
+        this.#url = relative(
+            (await call('v1/uploads', {method: 'POST', headers, signal})).headers.get('Location') ?? '',
+        );
         return 0;
     }
 
@@ -70,8 +71,12 @@ export class Upload {
                 this.message = '';
                 moved();
             };
-            request.onloadend = () => request.status === 204 ? resolve()
-                : reject(new Problem(request.status, request.responseText, request.getResponseHeader('Retry-After')));
+            request.onloadend = () =>
+                request.status === 204
+                    ? resolve()
+                    : reject(
+                          new Problem(request.status, request.responseText, request.getResponseHeader('Retry-After')),
+                      );
             this.#stop.signal.onabort = () => request.abort();
             request.send(this.file.slice(offset, offset + PIECE_BYTES));
         });
@@ -88,8 +93,10 @@ export class Upload {
             this.#isWhole = true;
         }
         const id = this.#url.slice(this.#url.lastIndexOf('/') + 1);
-        return submit({...this.settings, upload: id, name: this.file.name},
-            {headers: {'Idempotency-Key': id}, signal: this.#stop.signal});
+        return submit(
+            {...this.settings, upload: id, name: this.file.name},
+            {headers: {'Idempotency-Key': id}, signal: this.#stop.signal},
+        );
     }
 
     /**
@@ -101,14 +108,11 @@ export class Upload {
         for (let fruitless = 0; ; fruitless++) {
             const sentBefore = this.sentBytes;
             const outcome = await this.#attempt(moved).catch(error => /** @type {Error} */ (error));
-            if (!(outcome instanceof Error))
-                return outcome;
+            if (!(outcome instanceof Error)) return outcome;
             this.message = outcome.message;
             const mayPass = outcome instanceof Problem && (outcome.mayPass || [409, 423].includes(outcome.status));
-            if (!mayPass || this.#stop.signal.aborted || fruitless > MOST_FRUITLESS_TRIES)
-                break;
-            if (outcome.status === 429 || this.sentBytes > sentBefore)
-                fruitless = 0;
+            if (!mayPass || this.#stop.signal.aborted || fruitless > MOST_FRUITLESS_TRIES) break;
+            if (outcome.status === 429 || this.sentBytes > sentBefore) fruitless = 0;
             moved();
             await sleep(outcome.retrySeconds);
         }
@@ -149,7 +153,9 @@ export class Uploads extends EventTarget {
 
     #advance() {
         const room = Math.max(0, AT_ONCE - this.inState('sending').length);
-        this.inState('waiting').slice(0, room).forEach(upload => this.#run(upload));
+        this.inState('waiting')
+            .slice(0, room)
+            .forEach(upload => this.#run(upload));
         this.dispatchEvent(new Event('change'));
     }
 

@@ -8,7 +8,10 @@ import {isActive, needsAnEar} from '../lib/jobs.js';
 import {dropZone} from './drop.js';
 import {jobRow, keepRows, uploadList} from './rows.js';
 
-const PAGE_JOBS = 50, BUSY_SECONDS = 0.7, IDLE_SECONDS = 4, TYPING_SECONDS = 0.2;
+const PAGE_JOBS = 50,
+    BUSY_SECONDS = 0.7,
+    IDLE_SECONDS = 4,
+    TYPING_SECONDS = 0.2;
 
 const FILTERS = [
     {value: 'all', label: 'All', query: {}, none: 'Nothing yet. Your recordings will appear here.'},
@@ -34,8 +37,7 @@ export class Place {
         let page = await json(this.pages.at(-1) ?? searching('name'), {signal});
         if (!page.jobs.length && this.search && !this.pages.length)
             page = await json(searching('external_id'), {signal});
-        if (this.filter.value !== 'ear')
-            return page;
+        if (this.filter.value !== 'ear') return page;
         const jobs = page.jobs.filter(needsAnEar);
         return {jobs, next: jobs.length < page.jobs.length ? null : page.next};
     }
@@ -58,13 +60,20 @@ class JobList {
      * @param {AbortSignal} lifetime
      */
     constructor(app, lifetime) {
-        const place = this.#place = app.place;
-        /** @type {(action: () => Promise<unknown>) => void} */
+        const place = (this.#place = app.place);
+        /** @type {(action: () => Promise<unknown>) => unknown} */
         const act = action => this.#alert.attempt(action).then(() => this.refresh(0));
-        this.#show = keepRows(this.#list, job => job.id, (/** @type {Job} */ job) => jobRow(job, act, app.user.admin));
+        this.#show = keepRows(
+            this.#list,
+            job => job.id,
+            (/** @type {Job} */ job) => jobRow(job, act, app.user.admin),
+        );
         this.refresh = latestOnly(lifetime, signal => poll(signal, () => this.#load(signal)));
         const search = element('input', {
-            type: 'search', value: place.search, placeholder: 'Search by name or id', 'aria-label': 'Search',
+            type: 'search',
+            value: place.search,
+            placeholder: 'Search by name or id',
+            'aria-label': 'Search',
             input: () => {
                 place.search = search.value.trim();
                 this.#turnTo([], TYPING_SECONDS);
@@ -74,9 +83,16 @@ class JobList {
             place.filter = FILTERS.find(filter => filter.value === value) ?? FILTERS[0];
             this.#turnTo([]);
         });
-        this.element = element('section', {class: 'card flush', 'aria-label': 'Recordings'},
+        this.element = element(
+            'section',
+            {class: 'card flush', 'aria-label': 'Recordings'},
             element('div', {class: 'toolbar'}, element('h2', {}, 'Recordings'), filters, search),
-            this.#trouble.element, this.#alert.element, this.#list, this.#none, this.#pager);
+            this.#trouble.element,
+            this.#alert.element,
+            this.#list,
+            this.#none,
+            this.#pager,
+        );
         this.refresh(0);
     }
 
@@ -85,8 +101,7 @@ class JobList {
      * @param {number} [delaySeconds]
      */
     #turnTo(pages, delaySeconds = 0) {
-        if (pages.length || this.#place.pages.length)
-            this.element.scrollIntoView();
+        if (pages.length || this.#place.pages.length) this.element.scrollIntoView();
         this.#place.pages = pages;
         this.refresh(delaySeconds);
     }
@@ -97,8 +112,7 @@ class JobList {
      */
     async #load(signal) {
         const page = await this.#place.load(signal).catch(error => this.#trouble.show(error));
-        if (!page)
-            return IDLE_SECONDS;
+        if (!page) return IDLE_SECONDS;
         const {search, filter, pages} = this.#place;
         this.#trouble.clear();
         this.#show(page.jobs);
@@ -120,13 +134,20 @@ class JobList {
 export function listView(app, signal) {
     document.title = 'shellac';
     const list = new JobList(app, signal);
-    app.uploads.addEventListener('job', event => {
-        const {job, isAlone} = /** @type {CustomEvent<{job: Job, isAlone: boolean}>} */ (event).detail;
-        if (isAlone && !app.uploads.items.length)
-            location.hash = `#/jobs/${job.id}`;
-        else
-            list.refresh(0);
-    }, {signal});
-    return element('div', {class: 'list-view'},
-        dropZone(app.catalogue, app.uploads), uploadList(app.uploads, signal), list.element);
+    app.uploads.addEventListener(
+        'job',
+        event => {
+            const {job, isAlone} = /** @type {CustomEvent<{job: Job, isAlone: boolean}>} */ (event).detail;
+            if (isAlone && !app.uploads.items.length) location.hash = `#/jobs/${job.id}`;
+            else list.refresh(0);
+        },
+        {signal},
+    );
+    return element(
+        'div',
+        {class: 'list-view'},
+        dropZone(app.catalogue, app.uploads),
+        uploadList(app.uploads, signal),
+        list.element,
+    );
 }
