@@ -74,6 +74,7 @@ AudioReader *audio_open(const char *path, Error *error)
         .metadata_bytes = reader->decoder->audio_bytes ? reader->source.file.size - reader->decoder->audio_bytes
                                                        : reader->source.body.at,
         .bits = format->bits,
+        .is_cut_off = reader->decoder->is_cut_off,
         .is_float = format->is_float,
         .is_seekable = reader->decoder->seek != NULL,
         .extension = container_extension(format->container),

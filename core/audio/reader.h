@@ -13,6 +13,7 @@ typedef struct {
     int64_t metadata_bytes;   /* about how much of the file is not audio, where that is plain */
     int bits;                 /* of a stored sample; 0 for a lossy coding */
     bool is_float;
+    bool is_cut_off;  /* by a sign that does not say how much is missing: see also audio_missing_frames */
     bool is_seekable; /* to the exact sample, and cheaply */
     const char *extension, *media_type;
     Container container;

@@ -9,6 +9,7 @@ struct Decoder {
     AudioFormat format;
     int64_t estimated_frames, promised_frames;
     int64_t audio_bytes; /* 0 where it is not known */
+    bool is_cut_off;
 
     /* Up to `frames`: 0 only at the end, and -1 on failure. */
     int64_t (*read)(Decoder *decoder, double *samples, int64_t frames, Error *error);

@@ -23,10 +23,11 @@ typedef struct {
     Cursor cursor;
     double *block; /* the last frame decoded, interleaved */
     int64_t block_capacity, block_frames, block_used;
-    int64_t block_start;  /* by the stream's own numbering */
-    int64_t first_number; /* of the first sample: not 0 in a piece cut from a longer stream */
-    int64_t gap_frames;   /* still to be given before the block */
-    bool is_after_damage;
+    int64_t block_start;     /* by the stream's own numbering */
+    int64_t first_number;    /* of the first sample: not 0 in a piece cut from a longer stream */
+    int64_t gap_frames;      /* still to be given before the block */
+    FLAC__uint64 good_bytes; /* where the last whole frame ended; 0 in Ogg, where libFLAC cannot tell */
+    bool is_after_damage, was_stopped;
 } FlacDecoder;
 
 static FLAC__StreamDecoderReadStatus on_read(const FLAC__StreamDecoder *stream, FLAC__byte *bytes, size_t *length,
@@ -112,8 +113,10 @@ static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *stream
 {
     (void)stream;
     FlacDecoder *flac = context;
-    if (flac->is_after_damage && is_stand_in(frame, planes))
-        return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
+    if (flac->is_after_damage && is_stand_in(frame, planes)) {
+        flac->was_stopped = flac->good_bytes != 0;
+        return flac->was_stopped ? FLAC__STREAM_DECODER_WRITE_STATUS_ABORT : FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
+    }
     const int64_t start = (int64_t)frame->header.number.sample_number;
     const int64_t gap = start - (flac->block_start + flac->block_frames);
     flac->gap_frames = flac->is_after_damage && gap > 0 && gap <= LONGEST_GAP_FRAMES ? gap : 0;
@@ -123,13 +126,29 @@ static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *stream
     return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
 }
 
+/* libFLAC 1.4.2 writes its silence over the good frame that follows. So we stop it, and make it forget what came
+ * before. */
+static void resume_after_damage(FlacDecoder *flac)
+{
+    FLAC__stream_decoder_flush(flac->stream);
+    flac->cursor.position = (int64_t)flac->good_bytes;
+    flac->good_bytes = 0;
+    flac->was_stopped = false;
+}
+
 /* False at the end. */
 static bool fill_block(FlacDecoder *flac)
 {
     while (flac->block_used == flac->block_frames) {
-        const bool has_ended = FLAC__stream_decoder_get_state(flac->stream) >= FLAC__STREAM_DECODER_END_OF_STREAM;
-        if (has_ended || !FLAC__stream_decoder_process_single(flac->stream))
+        if (FLAC__stream_decoder_get_state(flac->stream) >= FLAC__STREAM_DECODER_END_OF_STREAM)
             return false;
+        const bool is_decoded = FLAC__stream_decoder_process_single(flac->stream);
+        if (flac->was_stopped)
+            resume_after_damage(flac);
+        else if (!is_decoded)
+            return false;
+        else
+            FLAC__stream_decoder_get_decode_position(flac->stream, &flac->good_bytes);
     }
     return true;
 }
@@ -156,7 +175,8 @@ static int64_t read_flac(Decoder *decoder, double *samples, int64_t frames, Erro
 static void drop_block(FlacDecoder *flac)
 {
     flac->block_start = flac->block_frames = flac->block_used = flac->gap_frames = 0;
-    flac->is_after_damage = false;
+    flac->good_bytes = 0;
+    flac->is_after_damage = flac->was_stopped = false;
 }
 
 static bool rewind_stream(FlacDecoder *flac)
@@ -175,6 +195,7 @@ static int64_t seek_flac(Decoder *decoder, int64_t frame, Error *error)
         FLAC__stream_decoder_flush(flac->stream);
         if (FLAC__stream_decoder_seek_absolute(flac->stream, (FLAC__uint64)(frame - retreat)) && flac->block_frames) {
             flac->gap_frames = 0;
+            FLAC__stream_decoder_get_decode_position(flac->stream, &flac->good_bytes);
             return frame - retreat;
         }
     }
@@ -190,22 +211,33 @@ static void close_flac(Decoder *decoder)
     free(flac);
 }
 
-/* By the number of a frame near the end. The header may not know the length, or the file may be cut off. */
-static int64_t estimate_frames(FlacDecoder *flac)
+/* Decodes a frame near the end. False if none is found. */
+static bool visit_tail(FlacDecoder *flac)
 {
-    const int64_t size = flac->cursor.extent.size;
     for (int64_t tail = FIRST_TAIL_BYTES; tail <= LONGEST_TAIL_BYTES; tail *= 4) {
         drop_block(flac);
         FLAC__stream_decoder_flush(flac->stream);
-        flac->cursor.position = max_int(size - tail, 0);
-        FLAC__uint64 reached = 0;
-        if (fill_block(flac)) {
-            const bool is_known = FLAC__stream_decoder_get_decode_position(flac->stream, &reached) && reached;
-            const int64_t so_far = max_int(flac->block_start + flac->block_frames - flac->first_number, 0);
-            return is_known ? (int64_t)((double)so_far * (double)size / (double)reached) : so_far;
-        }
+        flac->cursor.position = max_int(flac->cursor.extent.size - tail, 0);
+        if (fill_block(flac))
+            return true;
     }
-    return flac->base.promised_frames;
+    return false;
+}
+
+/* The header may not know the length, or the file may be cut off. A late frame's number is a promise too, so that a
+ * small file that unpacks past the limits is refused before it is unpacked. */
+static void find_length(FlacDecoder *flac)
+{
+    Decoder *decoder = &flac->base;
+    const int64_t stated = decoder->estimated_frames = decoder->promised_frames;
+    if (!visit_tail(flac))
+        return;
+    const int64_t reached = max_int(flac->block_start + flac->block_frames - flac->first_number, 0);
+    const double share = flac->good_bytes ? (double)flac->good_bytes / (double)flac->cursor.extent.size : 1;
+    const int64_t estimate = llround((double)reached / share);
+    decoder->promised_frames = max_int(stated, reached);
+    if (llabs(estimate - stated) >= stated / 4)
+        decoder->estimated_frames = estimate;
 }
 
 static bool start_stream(FlacDecoder *flac, bool is_in_ogg)
@@ -232,8 +264,7 @@ Decoder *flac_decoder_open(const Source *source, Error *error)
     }
     flac->first_number = fill_block(flac) ? flac->block_start - flac->gap_frames : 0;
     flac->base.seek = is_in_ogg || flac->first_number ? NULL : seek_flac;
-    const int64_t estimate = estimate_frames(flac), promised = flac->base.promised_frames;
-    flac->base.estimated_frames = promised && llabs(estimate - promised) < promised / 4 ? promised : estimate;
+    find_length(flac);
     rewind_stream(flac);
     return &flac->base;
 }

@@ -43,13 +43,13 @@ Decoder *plain_decoder_open(const Layout *layout)
     const int64_t frame_bytes = (int64_t)layout->pcm.width * layout->format.channels;
     const int64_t buffer_frames = divide_up(BUFFER_BYTES, frame_bytes);
     PlainDecoder *plain = memory_new(1, sizeof *plain + (size_t)(buffer_frames * frame_bytes));
-    plain->base = (Decoder){layout->format,
-                            layout->samples.size / frame_bytes,
-                            layout->promised_bytes / frame_bytes,
-                            layout->samples.size,
-                            read_plain,
-                            seek_plain,
-                            close_plain};
+    plain->base = (Decoder){.format = layout->format,
+                            .estimated_frames = layout->samples.size / frame_bytes,
+                            .promised_frames = layout->promised_bytes / frame_bytes,
+                            .audio_bytes = layout->samples.size,
+                            .read = read_plain,
+                            .seek = seek_plain,
+                            .close = close_plain};
     plain->coding = layout->pcm;
     plain->cursor.extent = layout->samples;
     plain->frame_bytes = frame_bytes;

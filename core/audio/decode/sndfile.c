@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/audio/container/ogg_link.h"
 #include "core/audio/decode/decoder.h"
 #include "core/audio/sndfile_open.h"
 #include "core/base/memory.h"
@@ -13,6 +14,7 @@ typedef struct {
     Decoder base;
     SNDFILE *file;
     Cursor cursor;
+    Extent rest;          /* the links of an Ogg file that are still to come */
     const uint8_t *order; /* which decoded channel belongs in each place, or NULL */
 } SndfileDecoder;
 
@@ -36,23 +38,68 @@ static sf_count_t on_tell(void *cursor)
     return ((Cursor *)cursor)->position;
 }
 
+/* Opus is always coded at 48 kHz. libsndfile would decode it at the rate that the encoder was given. */
+static void decode_at_opus_rate(SNDFILE *file, SF_INFO *info)
+{
+    int rate_hz = OPUS_RATE_HZ;
+    sf_command(file, SFC_SET_ORIGINAL_SAMPLERATE, &rate_hz, sizeof rate_hz);
+    sf_command(file, SFC_GET_CURRENT_SF_INFO, info, sizeof *info);
+}
+
+static bool open_next_link(SndfileDecoder *sndfile, SF_INFO *info, Error *error)
+{
+    const Container container = sndfile->base.format.container;
+    const bool is_ogg = container == CONTAINER_OGG || container == CONTAINER_OPUS;
+    const OggLink link = is_ogg ? ogg_first_link(sndfile->rest) : (OggLink){.extent = sndfile->rest};
+    if (sndfile->file)
+        sf_close(sndfile->file);
+    sndfile->cursor = (Cursor){.extent = link.extent};
+    sndfile->rest = extent_from(sndfile->rest, link.extent.size);
+    sndfile->base.is_cut_off = link.is_cut_off;
+    sndfile->file = sndfile_open(&(SF_VIRTUAL_IO){on_length, on_seek, on_read, NULL, on_tell}, SFM_READ, info,
+                                 &sndfile->cursor, error);
+    if (sndfile->file && (info->format & SF_FORMAT_SUBMASK) == SF_FORMAT_OPUS)
+        decode_at_opus_rate(sndfile->file, info);
+    return sndfile->file != NULL;
+}
+
+static int64_t read_across_links(SndfileDecoder *sndfile, double *samples, int64_t frames, Error *error)
+{
+    for (;;) {
+        const int64_t got = sndfile->file ? sf_readf_double(sndfile->file, samples, frames) : 0;
+        if (!cursor_check(&sndfile->cursor, error))
+            return -1;
+        if (got > 0 || !sndfile->rest.size)
+            return max_int(got, 0);
+        SF_INFO info = {0};
+        const AudioFormat *format = &sndfile->base.format;
+        if (open_next_link(sndfile, &info, NULL) &&
+            (info.channels != format->channels || info.samplerate != format->rate_hz)) {
+            source_refuse("a chain of Ogg streams whose rate or channels change", error);
+            return -1;
+        }
+    }
+}
+
 static int64_t read_sndfile(Decoder *decoder, double *samples, int64_t frames, Error *error)
 {
     SndfileDecoder *sndfile = (SndfileDecoder *)decoder;
-    const int64_t got = max_int(sf_readf_double(sndfile->file, samples, frames), 0);
+    const int64_t got = read_across_links(sndfile, samples, frames, error);
     const int channels = decoder->format.channels;
-    for (double *frame = samples; sndfile->order && frame < samples + got * channels; frame += channels) {
+    for (double *frame = samples; sndfile->order && frame < samples + max_int(got, 0) * channels; frame += channels) {
         double decoded[MOST_ORDERED_CHANNELS];
         memcpy(decoded, frame, (size_t)channels * sizeof *frame);
         for (int c = 0; c < channels; c++)
             frame[c] = decoded[sndfile->order[c]];
     }
-    return cursor_check(&sndfile->cursor, error) ? got : -1;
+    return got;
 }
 
 static void close_sndfile(Decoder *decoder)
 {
-    sf_close(((SndfileDecoder *)decoder)->file);
+    SndfileDecoder *sndfile = (SndfileDecoder *)decoder;
+    if (sndfile->file)
+        sf_close(sndfile->file);
     free(decoder);
 }
 
@@ -70,14 +117,6 @@ static int lossless_bits(int coding)
     return 0;
 }
 
-/* Opus is always coded at 48 kHz. libsndfile would decode it at the rate that the encoder was given. */
-static void decode_at_opus_rate(SNDFILE *file, SF_INFO *info)
-{
-    int rate_hz = OPUS_RATE_HZ;
-    sf_command(file, SFC_SET_ORIGINAL_SAMPLERATE, &rate_hz, sizeof rate_hz);
-    sf_command(file, SFC_GET_CURRENT_SF_INFO, info, sizeof *info);
-}
-
 /* Vorbis and Opus put the centre second and the low frequencies last. We give WAV's order. */
 static void order_channels(SndfileDecoder *sndfile)
 {
@@ -92,28 +131,27 @@ static void order_channels(SndfileDecoder *sndfile)
     format->channel_mask = format_usual_mask(format->channels);
 }
 
+static int64_t estimate_frames(const SF_INFO *first, int64_t first_bytes, int64_t all_bytes)
+{
+    const bool knows_length = first->frames >= 0 && first->frames < SF_COUNT_MAX / 2;
+    const double frames = knows_length ? (double)first->frames : (double)first_bytes * USUAL_SAMPLES_IN_BYTE;
+    return llround(fmin(frames * (double)all_bytes / (double)first_bytes, 0x1p62));
+}
+
 Decoder *sndfile_decoder_open(const Source *source, Error *error)
 {
     SndfileDecoder *sndfile = memory_new(1, sizeof *sndfile);
-    sndfile->cursor.extent = source->body;
+    sndfile->base = (Decoder){.format.container = source->container, .read = read_sndfile, .close = close_sndfile};
+    sndfile->rest = source->body;
     SF_INFO info = {0};
-    sndfile->file = sndfile_open(&(SF_VIRTUAL_IO){on_length, on_seek, on_read, NULL, on_tell}, SFM_READ, &info,
-                                 &sndfile->cursor, error);
-    if (!sndfile->file) {
-        free(sndfile);
+    if (!open_next_link(sndfile, &info, error)) {
+        close_sndfile(&sndfile->base);
         return NULL;
     }
     const int coding = info.format & SF_FORMAT_SUBMASK;
-    if (coding == SF_FORMAT_OPUS)
-        decode_at_opus_rate(sndfile->file, &info);
-    const bool knows_length = info.frames >= 0 && info.frames < SF_COUNT_MAX / 2;
-    sndfile->base = (Decoder){
-        .format = {source->container, info.samplerate, info.channels, lossless_bits(coding),
-                   .is_float = coding == SF_FORMAT_FLOAT || coding == SF_FORMAT_DOUBLE},
-        .estimated_frames = knows_length ? info.frames : source->body.size * USUAL_SAMPLES_IN_BYTE,
-        .read = read_sndfile,
-        .close = close_sndfile,
-    };
+    sndfile->base.format = (AudioFormat){source->container, info.samplerate, info.channels, lossless_bits(coding),
+                                         .is_float = coding == SF_FORMAT_FLOAT || coding == SF_FORMAT_DOUBLE};
+    sndfile->base.estimated_frames = estimate_frames(&info, sndfile->cursor.extent.size, source->body.size);
     if (coding == SF_FORMAT_OPUS || coding == SF_FORMAT_VORBIS)
         order_channels(sndfile);
     return &sndfile->base;

@@ -141,13 +141,18 @@ static void write_before_audio(const ChunkedEncoder *encoder, Sink *sink)
     const int extra = styles[container].bytes_before_samples;
     styles[container].write_start(encoder, sink);
     metadata_write(encoder->base.metadata, &encoder->base.format, SIDE_BEFORE_AUDIO, sink);
+    if (container == CONTAINER_W64)
+        metadata_write(encoder->base.metadata, &encoder->base.format, SIDE_AFTER_AUDIO, sink);
     sink_chunk_header(sink, container, styles[container].audio_id, NULL,
                       encoder->is_rf64 ? UINT32_MAX : encoder->audio_bytes + extra);
     sink_zeros(sink, extra);
 }
 
+/* libsndfile takes all that follows W64's audio for more of it, even padding. */
 static void write_after_audio(const ChunkedEncoder *encoder, Sink *sink)
 {
+    if (encoder->base.format.container == CONTAINER_W64)
+        return;
     sink_chunk_padding(sink, encoder->base.format.container, encoder->audio_bytes);
     metadata_write(encoder->base.metadata, &encoder->base.format, SIDE_AFTER_AUDIO, sink);
 }

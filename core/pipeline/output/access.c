@@ -189,7 +189,7 @@ static void warn_if_quieter(const Copy *copy)
     if (isfinite(copy->loudness.lufs) && copy->loudness.lufs < target_lufs - NOTABLE_SHORTFALL_LU)
         warning_add(
             copy->job->warnings, "access_quieter",
-            json_sprintf("The listening copy is at %.1f LUFS, not %g: any louder, and its peaks would pass -1 dB.",
+            json_sprintf("the listening copy is at %.1f LUFS, not %g: any louder, and its peaks would pass -1 dB",
                          copy->loudness.lufs, target_lufs));
 }
 

@@ -195,16 +195,21 @@ static bool list_files(const Output *output, json_t *outcome, const Watch *watch
 
 static void add_warnings(const Output *output)
 {
+    if (output->input.is_cut_off)
+        warning_add(
+            output->job->warnings, "truncated",
+            json_string(
+                "the file is cut off, and was restored as far as it goes. Ogg does not record how much is missing"));
     if (output->quantiser.saturated_samples)
         warning_add(output->job->warnings, "saturated",
                     json_sprintf("%" PRId64
-                                 " samples passed full scale and were saturated (clipped). bits=float would keep them.",
+                                 " samples passed full scale and were saturated (clipped): bits=float would keep them",
                                  output->quantiser.saturated_samples));
     Text losses = {0};
     metadata_list_losses(output->metadata, &output->result.format, &losses);
     if (losses.length)
         warning_add(output->job->warnings, "metadata_dropped",
-                    json_sprintf("The result has no place for %s.", losses.bytes));
+                    json_sprintf("the result has no place for %s", losses.bytes));
     text_free(&losses);
 }
 

@@ -7,7 +7,7 @@
 #include "core/audio/metadata/tags/names.h"
 #include "core/math/scalar.h"
 
-enum { MARKER_LABEL_AT = 7, LONGEST_LABEL = 255, MOST_AIFF_MARKERS = 32767 };
+enum { MARKER_LABEL_AT = 7, COMMENT_TEXT_AT = 8, LONGEST_LABEL = 255, MOST_AIFF_MARKERS = 32767 };
 
 /* Written anew, or true only of the old audio. */
 static const char NEVER_COPIED[] = "COMM"
@@ -31,6 +31,16 @@ static void read_markers(Metadata *metadata, Extent chunk)
     }
 }
 
+static void read_comments(Metadata *metadata, Extent chunk)
+{
+    Extent rest = extent_from(chunk, 2);
+    for (int64_t left = min_int(extent_number(chunk, 0, 2, ORDER_BIG), MOST_TAGS); left > 0 && rest.size; left--) {
+        const Extent text = extent_part(rest, COMMENT_TEXT_AT, extent_number(rest, COMMENT_TEXT_AT - 2, 2, ORDER_BIG));
+        model_add_tag(metadata, "COMMENT", model_text(metadata, text, NULL), ORIGIN_CONTAINER);
+        rest = extent_from(rest, COMMENT_TEXT_AT + text.size + text.size % 2);
+    }
+}
+
 static bool read_chunk(Metadata *metadata, const Chunk *chunk)
 {
     const char *name = names_translate(NAME_AIFF, chunk->id, NAME_VORBIS);
@@ -38,6 +48,8 @@ static bool read_chunk(Metadata *metadata, const Chunk *chunk)
         chunked_note_loss(metadata, LOST_IN_EXCERPT, chunk);
     if (name)
         model_add_tag(metadata, name, model_text(metadata, chunk->body, NULL), ORIGIN_CONTAINER);
+    else if (chunk_is(chunk, "COMT"))
+        read_comments(metadata, chunk->body);
     else if (chunk_is(chunk, "MARK"))
         read_markers(metadata, chunk->body);
     else

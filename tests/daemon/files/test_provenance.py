@@ -1,0 +1,82 @@
+"""The report, and `shellac verify`."""
+import hashlib
+import json
+from xml.etree import ElementTree
+
+from files.containers import FilesCase, chunks
+from support import waves
+from support.daemon import DaemonCase
+from support.programs import shellac
+
+SOUND = waves.wav_bytes([waves.with_clicks(waves.with_hiss(waves.music(8000, 8000), 0.003), [3000])], 8000)
+
+
+def sha256(raw):
+    return hashlib.sha256(raw).hexdigest()
+
+
+class Provenance(FilesCase):
+    def setUp(self):
+        super().setUp()
+        self.restored = self.restore(SOUND, restorer="dehum,gabor-smcmc", seed=5, start=0.125)
+
+    def verify(self, original=SOUND, **changes):
+        report = self.save(json.dumps({**self.report, **changes}).encode(), "changed.json")
+        done = shellac("verify", report, self.save(original, "master"), "--threads", 1, check=False)
+        return done.returncode, done.stdout + done.stderr
+
+    def assert_verdict(self, verdict, status, words):
+        self.assertEqual(verdict[0], status, verdict[1])
+        self.assertIn(words, verdict[1])
+
+    def test_the_report_says_what_went_in_what_was_done_and_what_came_out(self):
+        report = self.report
+        self.assertEqual(report["input"]["sha256"], sha256(SOUND))
+        self.assertEqual(report["output"]["sha256"], sha256(self.restored))
+        self.assertEqual(report["output"]["samples_sha256"], sha256(chunks(self.restored)[b"data"]))
+        self.assertIn(report["version"], shellac("--version").stdout)
+        self.assertEqual((report["seed"], report["options"]["quality"], report["output"]["first_frame"]), (5, "standard", 1000))
+        self.assertEqual([(stage["restorer"], bool(stage["found"])) for stage in report["stages"]], [("dehum", True), ("gabor-smcmc", True)])
+
+    def test_verify_repeats_the_samples(self):
+        self.assert_verdict(self.verify(), 0, "The samples match")
+
+    def test_verify_notices_another_original_other_samples_and_an_altered_report(self):
+        self.assert_verdict(self.verify(SOUND[:-2] + b"\1\1"), 1, "not the original")
+        self.assert_verdict(self.verify(given_options={"restorer": "dehum"}), 1, "The samples differ")
+        self.assert_verdict(self.verify(output={**self.report["output"], "sha256": "0" * 64}), 1, "altered")
+        self.assert_verdict(self.verify(input={}), 1, "not a report")
+
+    def test_verify_names_another_build_or_cpu_type(self):
+        other_samples = {**self.report["output"], "samples_sha256": "0" * 64}
+        self.assert_verdict(self.verify(build="another", output=other_samples), 1, "The build differs")
+        self.assert_verdict(self.verify(cpu_types=["neon"]), 0, "The CPU type differs")
+
+    def test_wrong_usage_exits_2(self):
+        self.assertEqual(shellac("verify", "only-one", check=False).returncode, 2)
+
+
+class ThroughTheDaemon(FilesCase, DaemonCase):
+    def test_the_bytes_are_the_commands_and_premis_says_what_the_report_says(self):
+        daemon, name = self.start(), "<Ø> & \uffff.wav"
+        options = {"restorer": "gabor-smcmc", "seed": 3, "access": "opus"}
+        job = daemon.wait(daemon.submit(SOUND, options, name=name, external_id="shelf 4"))
+        copy = self.scratch / "copy.opus"
+        self.assertEqual(daemon.download(job), self.restore(SOUND, "wav", "--access", copy, **dict(reversed(options.items()))))
+        self.assertEqual(daemon.download(job, "access"), copy.read_bytes())
+        report = daemon.download(job, "report")
+        self.assertIn("match", shellac("verify", self.save(report, "remote.json"), self.save(SOUND)).stdout)
+
+        premis = ElementTree.fromstring(daemon.download(job, "premis.xml"))
+
+        def texts(path):
+            return [found.text for found in premis.iterfind(path, {"": "http://www.loc.gov/premis/v3"})]
+
+        files = "original", "result", "residual", "access"
+        self.assertEqual(texts("object//messageDigest"), [sha256(daemon.download(job, file)) for file in files])
+        self.assertEqual(texts("object/originalName"), ["<Ø> & ?.wav"])
+        self.assertLess(set(texts("event//linkingObjectIdentifierValue")), set(texts("object//objectIdentifierValue")))
+        self.assertEqual(texts("event//linkingAgentIdentifierValue"), texts("agent//agentIdentifierValue"))
+        self.assertEqual(texts("agent/agentVersion"), [json.loads(report)["version"]])
+        self.assertIn('"seed": 3', texts("event//eventDetail")[0])
+        self.assertIn("gabor-smcmc", texts("event//eventOutcomeDetailNote")[0])
