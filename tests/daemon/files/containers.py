@@ -124,6 +124,20 @@ def flac_comments(raw):
     return found
 
 
+def crc(raw, width, polynomial):
+    value = 0
+    for bit in (byte >> shift & 1 for byte in raw for shift in range(7, -1, -1)):
+        value = (value << 1 ^ polynomial * (bit ^ value >> width - 1)) % (1 << width)
+    return value.to_bytes(width // 8, "big")
+
+
+def silent_flac_frame(number):
+    """32,768 samples of 16-bit mono at 44.1 kHz."""
+    header = b"\xff\xf8\xf9\x08" + chr(number).encode()
+    frame = header + crc(header, 8, 7) + bytes(3)
+    return frame + crc(frame, 16, 0x8005)
+
+
 class FilesCase(ScratchCase):
     def save(self, raw, name="input"):
         (self.scratch / name).write_bytes(raw)

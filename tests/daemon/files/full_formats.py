@@ -4,7 +4,7 @@ import struct
 import numpy
 import soundfile
 
-from files.containers import UNTOUCHED, FilesCase, bext, chunk, chunks, cues, fmt, id3, info, riff, samples
+from files.containers import UNTOUCHED, FilesCase, bext, chunk, chunks, cues, fmt, id3, info, riff, samples, silent_flac_frame
 from files.tools import decode, ffmpeg, probe, run
 from support import waves
 from support.programs import CORPUS, SHELLAC, needs_corpus, settings
@@ -90,19 +90,8 @@ class Formats(FilesCase):
                 self.assertIn(words, self.refusal(self.convert(name).read_bytes()))
 
     def test_a_small_flac_that_unpacks_past_the_limit_is_refused_from_its_last_frames(self):
-        def crc(raw, width, polynomial):
-            value = 0
-            for bit in (byte >> shift & 1 for byte in raw for shift in range(7, -1, -1)):
-                value = (value << 1 ^ polynomial * (bit ^ value >> width - 1)) % (1 << width)
-            return value.to_bytes(width // 8, "big")
-
-        def silent_frame(number):
-            header = b"\xff\xf8\xf9\x08" + chr(number).encode()
-            frame = header + crc(header, 8, 7) + bytes(3)
-            return frame + crc(frame, 16, 0x8005)
-
         description = struct.pack(">HH6xQ16x", 32768, 32768, 44100 << 44 | 15 << 36)
-        frames = b"".join(map(silent_frame, [*range(100), *range(300000, 300400)]))
+        frames = b"".join(map(silent_flac_frame, [*range(100), *range(300000, 300400)]))
         self.assertIn("limit", self.refusal(b"fLaC\x80\0\0\x22" + description + frames))
 
     def test_memory_does_not_grow_with_the_metadata(self):

@@ -20,13 +20,15 @@ Test(equaliser, each_named_curve_has_its_published_turnover_and_rolloff)
     const struct {
         const char *name;
         double turnover_hz, rolloff_db;
-    } published[] = {{"riaa", 500, 13.7}, {"european-78", 250, 0}, {"blumlein", 300, 0}, {"american-78", 250, 6},
-                     {"columbia-78", 300, 16}, {"victor-78", 800, 8}, {"ffrr-78", 300, 5.5}, {"bsi-78", 354, 10.5},
-                     {"aes", 400, 12.3}, {"nab", 500, 16}, {"columbia-lp", 500, 16}};
+    } published[] = {{"riaa", 500, 13.7},     {"european-78", 250, 0},  {"blumlein", 300, 0},
+                     {"american-78", 250, 6}, {"columbia-78", 300, 16}, {"victor-78", 800, 8},
+                     {"ffrr-78", 300, 5.5},   {"bsi-78", 354, 10.5},    {"aes", 400, 12.3},
+                     {"nab", 500, 16},        {"columbia-lp", 500, 16}};
     cr_assert_null(replay_curve_names[COUNT_OF(published) + 1]);
     for (size_t i = 0; i < COUNT_OF(published); i++) {
         const ReplayCurve curve = replay_curve_named(published[i].name);
-        cr_assert_float_eq(curve_db((ReplayCurve){.turnover_hz = curve.turnover_hz}, published[i].turnover_hz), 3.01, 0.02);
+        cr_assert_float_eq(curve_db((ReplayCurve){.turnover_hz = curve.turnover_hz}, published[i].turnover_hz), 3.01,
+                           0.02);
         cr_assert_float_eq(curve_db((ReplayCurve){.treble_hz = curve.treble_hz}, 10000), -published[i].rolloff_db, 0.2);
     }
 }
@@ -43,7 +45,8 @@ static void assert_follows(ReplayCurve curve, int rate_hz)
         double complex sum = 0;
         for (int t = frames - 1; t >= 0; t--)
             sum = sum * turn + response[t];
-        cr_assert_float_eq(20 * log10(cabs(sum)), curve_db(curve, 20 << octave), 0.15, "%d Hz at %d", 20 << octave, rate_hz);
+        cr_assert_float_eq(20 * log10(cabs(sum)), curve_db(curve, 20 << octave), 0.15, "%d Hz at %d", 20 << octave,
+                           rate_hz);
     }
     equaliser_free(equaliser);
     free(response);

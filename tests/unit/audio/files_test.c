@@ -47,7 +47,8 @@ static void assert_any_part_is(AudioReader *reader, const double *samples, int64
     const int channels = audio_info(reader)->channels;
     double *part = memory_new(PART_FRAMES * channels, sizeof *part);
     for (int trial = 0; trial < 12; trial++) {
-        const int64_t from = trial ? random_bits(random) % (frames + 1) : 0, count = min_int(PART_FRAMES, frames - from);
+        const int64_t from = trial ? random_bits(random) % (frames + 1) : 0,
+                      count = min_int(PART_FRAMES, frames - from);
         cr_assert(audio_seek(reader, from, NULL));
         cr_assert_eq(audio_read(reader, part, PART_FRAMES, NULL), count);
         cr_assert(memcmp(part, samples + from * channels, count * channels * sizeof *part) == 0);
@@ -59,7 +60,8 @@ Test(audio_files, any_format_gives_back_its_samples_from_any_place)
 {
     Random random = random_from_seed(1);
     for (int trial = 0; trial < 50; trial++) {
-        AudioFormat format = {trial % 5, 1 + random_bits(&random) % 384000, 1 + random_bits(&random) % 8, 8 + 8 * (trial / 5 % 4)};
+        AudioFormat format = {trial % 5, 1 + random_bits(&random) % 384000, 1 + random_bits(&random) % 8,
+                              8 + 8 * (trial / 5 % 4)};
         if (trial >= 40 && format.container != CONTAINER_FLAC)
             format.is_float = true, format.bits = trial < 45 ? 32 : 64;
         const int64_t frames = 1 + random_bits(&random) % (trial % 2 ? 10 : 10000);

@@ -1,0 +1,34 @@
+# libFuzzer targets, under ASan and UBSan. Each C file in targets/ is one. Beside NAME.c may lie NAME.dict, a
+# dictionary, and NAME.seeds, with one first input a line. seeds.py makes the recordings that are first inputs.
+#
+# make fuzz         each target for FUZZ_SECONDS, keeping what it learns in build/fuzz/corpus; ONLY=NAME for one
+# make fuzz-brief   each for a fixed number of inputs from a fixed seed
+#
+# An input that fails is saved in build/fuzz/found. `build/fuzz/NAME FILE` runs it again.
+
+FUZZ_SECONDS ?= 600
+FUZZ_BRIEF_RUNS := 4000
+FUZZ_TARGETS := $(patsubst tests/fuzz/targets/%.c,%,$(sort $(wildcard tests/fuzz/targets/*.c)))
+FUZZ_CHOSEN = $(or $(ONLY),$(FUZZ_TARGETS))
+FLAGS_fuzz := -O1 -g1 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+TEST_ALL_STEPS += fuzz-brief
+
+.PHONY: fuzz fuzz-brief fuzz-programs
+fuzz: fuzz-programs
+	$(PYTHON) tests/fuzz/run.py --seconds $(FUZZ_SECONDS) $(FUZZ_CHOSEN)
+
+fuzz-brief: fuzz-programs
+	$(PYTHON) tests/fuzz/run.py --runs $(FUZZ_BRIEF_RUNS) $(FUZZ_CHOSEN)
+
+fuzz-programs:
+	$(call need,build fuzz)
+	@$(MAKE) FLAVOUR=fuzz CC=clang $(addprefix build/fuzz/,$(FUZZ_CHOSEN))
+
+ifeq ($(FLAVOUR),fuzz)
+# The methods parse nothing, and are slow to compile with instruments.
+$(call objects,core/math core/restorers): FLAGS_fuzz := -O0
+
+$(addprefix $(OUT)/,$(FUZZ_TARGETS)): $(OUT)/%: $(OUT)/obj/tests/fuzz/targets/%.o $(OUT)/libserver.a $(OUT)/librestoration.a
+	@echo "  LD  $@"
+	@$(LINK) -fsanitize=fuzzer $(call libraries,$(DAEMON_PACKAGES))
+endif

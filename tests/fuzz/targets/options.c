@@ -1,0 +1,38 @@
+/* A job's options, as KEY=VALUE with '&' between. What is accepted must come back the same from storage. */
+#include "core/pipeline/options.h"
+
+#include "tests/fuzz/fuzz.h"
+
+static void check_round_trip(json_t *(*store)(const Options *options), const Options *options)
+{
+    json_t *stored = store(options);
+    Options *loaded = options_from_json(stored, NULL);
+    FUZZ_CHECK(loaded);
+    json_t *again = store(loaded);
+    FUZZ_CHECK(json_equal(stored, again));
+    json_decref(again);
+    options_free(loaded);
+    json_decref(stored);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
+{
+    char *text = fuzz_text(bytes, length), *rest = text;
+    Options *options = options_new();
+    Error error = {0};
+    while (rest) {
+        char *value = strsep(&rest, "&");
+        const char *key = strsep(&value, "=");
+        if (!options_set(options, key, value ? value : "", &error))
+            fuzz_check_error(&error);
+    }
+    if (options_check(options, &error)) {
+        check_round_trip(options_given, options);
+        check_round_trip(options_resolved, options);
+    } else {
+        fuzz_check_error(&error);
+    }
+    options_free(options);
+    free(text);
+    return 0;
+}
