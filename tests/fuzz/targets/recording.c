@@ -1,5 +1,5 @@
-/* Whole files: sniffing, chunks, bext, cues, ID3, comments and blocks. Whatever is read is written to each container,
- * whole or as an excerpt, and what we write we must be able to read. */
+/* Whole files: sniffing, chunks, bext, cues, ID3, comments and blocks. Whatever is read is written to a container,
+ * whole or as an excerpt, as the file's length decides. What we write we must be able to read. */
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -32,13 +32,14 @@ static void carry_metadata(const char *path, const AudioInfo *info, size_t choic
 {
     Metadata *metadata = metadata_read(path, info, NULL);
     FUZZ_CHECK(metadata);
-    AudioFormat format = {.rate_hz = 44100, .channels = 1, .bits = 16};
+    const bool stays_at_home = choice / 2 % 2 && container_is_lossless(info->container);
+    const AudioFormat format = {stays_at_home ? info->container : choice / 4 % (CONTAINER_FLAC + 1), 44100, 1,
+                                .bits = 16};
     if (choice % 2)
         metadata_cut(metadata, 100, 5000);
     metadata_set_bext(metadata, BEXT_ORIGINATOR, "Lab");
     metadata_add_history(metadata, &format, "fuzz");
-    for (format.container = CONTAINER_WAV; container_is_lossless(format.container); format.container++)
-        write_and_read_back(metadata, &format);
+    write_and_read_back(metadata, &format);
     metadata_free(metadata_for_listeners(metadata));
     metadata_free(metadata);
 }

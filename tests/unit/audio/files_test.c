@@ -61,7 +61,7 @@ Test(audio_files, any_format_gives_back_its_samples_from_any_place)
     Random random = random_from_seed(1);
     for (int trial = 0; trial < 50; trial++) {
         AudioFormat format = {trial % 5, 1 + random_bits(&random) % 384000, 1 + random_bits(&random) % 8,
-                              8 + 8 * (trial / 5 % 4)};
+                              .bits = 8 + 8 * (trial / 5 % 4)};
         if (trial >= 40 && format.container != CONTAINER_FLAC)
             format.is_float = true, format.bits = trial < 45 ? 32 : 64;
         const int64_t frames = 1 + random_bits(&random) % (trial % 2 ? 10 : 10000);
@@ -82,7 +82,7 @@ Test(audio_files, a_damaged_flac_reads_the_same_from_any_place)
 {
     enum { FRAMES = 40000 };
     Random random = random_from_seed(2);
-    const AudioFormat format = {CONTAINER_FLAC, 44100, 1, 16};
+    const AudioFormat format = {CONTAINER_FLAC, 44100, 1, .bits = 16};
     double *samples = random_samples(&format, FRAMES, &random);
     const int fd = write_file(&format, samples, FRAMES);
     for (int at = 15000; at < 60000; at += 20000)
@@ -103,7 +103,7 @@ Test(audio_files, a_damaged_flac_reads_the_same_from_any_place)
 static int hollow_wav(int64_t frames)
 {
     const int fd = memfd_create("audio", 0);
-    writer_close(writer_open(fd, &(AudioFormat){CONTAINER_WAV, 96000, 1, 16}, frames, NULL, NULL));
+    writer_close(writer_open(fd, &(AudioFormat){CONTAINER_WAV, 96000, 1, .bits = 16}, frames, NULL, NULL));
     cr_assert_eq(ftruncate(fd, lseek(fd, 0, SEEK_END) + 2 * frames), 0);
     return fd;
 }
@@ -143,6 +143,6 @@ Test(audio_files, a_plain_wav_past_4_gib_is_read_whole_whether_its_size_wrapped_
 Test(audio_files, an_aiff_past_4_gib_is_refused_before_it_is_written)
 {
     Error error;
-    cr_assert(!writer_check(&(AudioFormat){CONTAINER_AIFF, 96000, 2, 24}, 3 * 3600 * 96000, &error));
+    cr_assert(!writer_check(&(AudioFormat){CONTAINER_AIFF, 96000, 2, .bits = 24}, 3 * 3600 * 96000, &error));
     cr_assert(strstr(error.message, "format=wav"));
 }

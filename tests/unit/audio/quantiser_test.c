@@ -7,7 +7,7 @@
 
 TestSuite(quantiser, .timeout = 120);
 
-static const AudioFormat CD_MONO = {CONTAINER_WAV, 44100, 1, 16};
+static const AudioFormat CD_MONO = {CONTAINER_WAV, 44100, 1, .bits = 16};
 
 Test(quantiser, rounds_to_the_nearest_with_ties_to_even_and_saturates)
 {
