@@ -4,8 +4,7 @@
  * the result up again. The signal is mirrored at its ends, which adds no step for the filter to ring on. */
 #include "core/restorers/dehum/rumble.h"
 
-#include <stdlib.h>
-
+#include "core/math/quantile.h"
 #include "core/math/scalar.h"
 
 /* Order 8, run twice: 70 dB down at 0.6 of the cutoff, and within 0.01 dB of flat from 1.6 times it. */
@@ -118,13 +117,8 @@ void rumble_extract(const float *samples, int64_t frames, double rate_hz, double
     arena_rewind(arena, mark);
 }
 
-static int by_value(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Appends the rumble's power in each block of a stretch, but for those that are digitally silent. */
-static int measure_blocks(const Survey *survey, const Signal *signal, int channel, double *powers)
+static int measure_blocks(const Survey *survey, const Signal *signal, int channel, float *powers)
 {
     const double rate_hz = survey->recording.rate_hz;
     const Arena mark = *survey->arena;
@@ -149,14 +143,13 @@ double rumble_share(const Survey *survey)
     double seconds = 0, share = 0;
     for (int s = 0; s < survey->stretch_count; s++)
         seconds += survey->stretches[s].signal.frames / recording->rate_hz;
-    double *powers = ARENA_NEW(survey->arena, double, (size_t)(seconds / BLOCK_SECONDS) + survey->stretch_count);
+    float *powers = ARENA_NEW(survey->arena, float, (size_t)(seconds / BLOCK_SECONDS) + survey->stretch_count);
     for (int c = 0; c < recording->channels; c++) {
         int count = 0;
         for (int s = 0; s < survey->stretch_count && survey->stretches[s].kind == STRETCH_TYPICAL; s++)
             count += measure_blocks(survey, &survey->stretches[s].signal, c, powers + count);
-        qsort(powers, count, sizeof *powers, by_value);
         if (count * BLOCK_SECONDS >= LEAST_SECONDS)
-            share = fmax(share, powers[(int)(STEADY_QUANTILE * count)] / square(recording->rms[c]));
+            share = fmax(share, quantile_select(powers, count, STEADY_QUANTILE) / square(recording->rms[c]));
     }
     return share;
 }

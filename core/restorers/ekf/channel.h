@@ -1,0 +1,24 @@
+/* Restores one channel at the rate that the filter works at. */
+#pragma once
+
+#include "core/restorers/ekf/filter.h"
+#include "core/restorers/restorer.h"
+
+typedef struct {
+    EkfModel model;
+    float hiss_share; /* of the steady noise's estimate, the part to remove */
+    const float *samples;
+    int64_t frames;
+    CpuLevel cpu;
+    Arena *arena;
+    Watch watch;
+
+    float *removed, *variance; /* zero to begin with; `variance` may be NULL */
+
+    /* Hears of each repair, in order, once `removed` holds it. */
+    void (*on_repair)(void *context, int64_t from, int64_t to, float probability);
+    void *context;
+} EkfChannel;
+
+/* False if the watch said to stop. */
+bool ekf_restore_channel(const EkfChannel *channel);

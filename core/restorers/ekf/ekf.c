@@ -1,0 +1,131 @@
+/* The `ekf` restorer: its options, its study, and the model that they make. */
+#include "core/restorers/ekf/ekf.h"
+
+#include <stdio.h>
+
+#include "core/math/scalar.h"
+#include "core/restorers/ekf/floor.h"
+#include "core/restorers/ekf/task.h"
+
+/* 70 dB under the music. With less noise than this, single precision cannot hold the covariance. */
+static const double LEAST_NOISE = 1e-7 * 0.05 * 0.05;
+
+static const char *const MODELS[] = {"music", "paper", NULL};
+
+static const OptionSpec OPTIONS[EKF_OPTIONS] = {
+    [EKF_MODEL] = {"model", OPTION_CHOICE, 0, 1, ALWAYS(EKF_MODEL_MUSIC), MODELS, NULL,
+                   "paper gives the paper's own model, and its values for the options that are not set"},
+    [EKF_ORDER] = {"order",
+                   OPTION_INTEGER,
+                   1,
+                   EKF_MOST_ORDER,
+                   {6, 10, 24},
+                   NULL,
+                   NULL,
+                   "how many autoregressive coefficients to track"},
+    [EKF_LAG] = {"lag", OPTION_INTEGER, 0, EKF_MOST_LAG, ESTIMATED, NULL, "samples",
+                 "how many later samples each estimate waits for; by default one less than the order"},
+    [EKF_XI] = {"xi", OPTION_NUMBER, 0, 0.01, ALWAYS(1e-7), NULL, NULL,
+                "the variance of each coefficient's step; in the paper's model, over the excitation's"},
+    [EKF_KAPPA] = {"kappa", OPTION_NUMBER, 0, 1000, ESTIMATED, NULL, NULL,
+                   "holds the noise's variance at this multiple of the excitation's; implies the paper's model"},
+    [EKF_FORGETTING] = {"forgetting", OPTION_NUMBER, 0.5, 1, ALWAYS(0.94), NULL, NULL,
+                        "how much of the excitation's variance is remembered from one sample to the next"},
+    [EKF_THRESHOLD] = {"threshold", OPTION_NUMBER, 1, 100, ALWAYS(3), NULL, NULL,
+                       "in standard deviations of the prediction error: higher mends fewer clicks"},
+    [EKF_NOISE_DBFS] = {"noise_dbfs", OPTION_NUMBER, -300, 300, ESTIMATED, NULL, "dBFS",
+                        "the RMS of the white noise, if it is known"},
+};
+
+/* The paper gives no forgetting constant. */
+static const double PAPER_OPTIONS[EKF_OPTIONS] = {
+    [EKF_ORDER] = 8,
+    [EKF_XI] = 1e-5,
+    [EKF_FORGETTING] = 0.99,
+};
+
+static bool is_paper(const Settings *settings)
+{
+    return settings->options[EKF_MODEL] == EKF_MODEL_PAPER || !isnan(settings->options[EKF_KAPPA]);
+}
+
+static double option(const Settings *settings, int index)
+{
+    return is_paper(settings) && !settings->is_given[index] ? PAPER_OPTIONS[index] : settings->options[index];
+}
+
+static EkfModel model_of(const Segment *segment, const EkfFloor *floor, int channel)
+{
+    const Settings *settings = &segment->settings;
+    const int order = (int)option(settings, EKF_ORDER);
+    const double noise = floor->density[channel] * floor->rate_hz / segment->recording.rate_hz;
+    return (EkfModel){
+        .order = order,
+        .lag = isnan(settings->options[EKF_LAG]) ? order - 1 : (int)settings->options[EKF_LAG],
+        .is_paper = is_paper(settings),
+        .noise = clamp(noise, LEAST_NOISE, 1 / LEAST_NOISE),
+        .kappa = settings->options[EKF_KAPPA],
+        .xi = option(settings, EKF_XI) / (is_paper(settings) ? square(WORKING_RMS) : 1), /* theirs at unit RMS */
+        .forgetting = option(settings, EKF_FORGETTING),
+        .threshold = settings->options[EKF_THRESHOLD],
+        .rate_hz = floor->rate_hz,
+    };
+}
+
+static void describe(const Survey *survey, const EkfFloor *floor, Verdict *verdict)
+{
+    const Recording *recording = &survey->recording;
+    const int last = recording->channels - 1;
+    const double noise = (floor->density[0] + floor->density[last]) / 2 * floor->rate_hz / recording->rate_hz;
+    if (floor->need[0] + floor->need[last] == 0)
+        snprintf(verdict->found, FINDING_BYTES, "No hiss stands out, so only outliers are mended.");
+    else
+        snprintf(verdict->found, FINDING_BYTES, "White noise of %.0f dBFS, up to %.1f kHz, is %s; outliers are mended.",
+                 db_from_power(noise / square(recording->gain)), floor->rate_hz / 2000,
+                 survey->settings.max_reduction_db > 0 ? "lowered" : "left alone");
+}
+
+static bool study(const Survey *survey, void *findings, Verdict *verdict)
+{
+    const Settings *settings = &survey->settings;
+    EkfFloor *floor = findings;
+    if (!ekf_find_floor(survey, floor))
+        return false;
+    for (int c = 0; c < survey->recording.channels; c++) {
+        if (!isnan(settings->options[EKF_NOISE_DBFS]))
+            floor->density[c] = power_from_db(settings->options[EKF_NOISE_DBFS]) * square(survey->recording.gain);
+        if (!isnan(settings->options[EKF_NOISE_DBFS]) || is_paper(settings))
+            floor->need[c] = 1;
+    }
+    describe(survey, floor, verdict);
+    return true;
+}
+
+static bool restore(const Segment *segment, Removal *removal)
+{
+    const EkfFloor *floor = segment->findings;
+    const int channels = segment->signal.channels;
+    for (int c = 0; c < channels; c++) {
+        const EkfModel model = model_of(segment, floor, c);
+        const double hiss_share = floor->need[c] * (1 - amplitude_from_db(-segment->settings.max_reduction_db));
+        const Watch watch = watch_part(&segment->watch, (double)c / channels, (c + 1.0) / channels);
+        if (!ekf_run_task(segment, c, &model, floor->lowering, hiss_share, removal, watch))
+            return false;
+        if (floor->density[c] > 0)
+            log_trace(removal->log, TRACE_NOISE_DB, c, 0, segment->signal.frames, db_from_power(model.noise));
+    }
+    return true;
+}
+
+const Restorer ekf_restorer = {
+    .name = "ekf",
+    .help = "An extended Kalman filter that takes out clicks and white hiss in one quick pass",
+    .options = OPTIONS,
+    .option_count = EKF_OPTIONS,
+    .context_seconds = 0.15,
+    .cost = 0.003,
+    .mends_clicks = true,
+    .findings_bytes = sizeof(EkfFloor),
+    .study = study,
+    .restore = restore,
+};

@@ -1,0 +1,7 @@
+/* The filter's kernel with AVX2 and FMA: each Vector is one register. */
+#include "core/restorers/ekf/step.h"
+
+void ekf_kernels_avx2(EkfKernels *kernels)
+{
+    kernels->run = ekf_run_steps;
+}

@@ -1,0 +1,104 @@
+/* How far to believe a sample, and what it says of the excitation's variance: the paper's way, and ours. Part of the
+ * kernel in step.h. */
+#pragma once
+
+#include "core/restorers/ekf/filter.h"
+
+/* Both stand for one over the prediction error's variance: one in the update of the mean, one of the covariance. */
+typedef struct {
+    Vector mean, covariance;
+} EkfGain;
+
+/* With less excitation than this share of the noise, the filter would stop listening. */
+static const float EKF_LEAST_EXCITATION = 0.03F;
+
+/* No click lasts this long, so a longer run of outliers is the filter locking out. */
+static const float EKF_LONGEST_OUTLIER_SECONDS = 0.002F;
+
+/* Section 2.2. The covariance is in units of the excitation's variance. */
+static inline EkfGain ekf_judge_by_threshold(EkfFilter *filter, Vector variance, EkfStep *step)
+{
+    const EkfModel *model = &filter->model;
+    const Vector kappa = isnan(model->kappa) ? model->noise / filter->excitation : vector_of(model->kappa);
+    const Vector eta = variance + kappa, squared = step->error * step->error; /* (11) */
+    step->spread = eta * filter->excitation;
+
+    const VectorMask is_outlier = squared > model->threshold * model->threshold * step->spread; /* (12) */
+    filter->rejected = vector_choose(is_outlier, filter->rejected + 1, vector_of(0));
+    const VectorMask is_locked_out = filter->rejected > EKF_LONGEST_OUTLIER_SECONDS * model->rate_hz;
+    step->click = vector_choose(is_outlier & ~is_locked_out, vector_of(1), vector_of(0));
+    const Vector is_used = step->presence * (1 - step->click);
+
+    const Vector evidence = model->forgetting * filter->evidence + 1; /* (15) and (16) */
+    filter->evidence += is_used * (evidence - filter->evidence);
+    filter->excitation += is_used * (squared / eta - filter->excitation) / evidence;
+    filter->excitation = vector_max(filter->excitation, vector_of(EKF_LEAST_EXCITATION * model->noise));
+    return (EkfGain){is_used / eta, is_used / eta}; /* (13) and (14) */
+}
+
+/* Music's prediction errors have heavier tails than a normal law's: this is Student's, with 31 degrees of freedom. */
+static inline Vector ekf_music_likelihood(Vector squared_deviations)
+{
+    Vector likelihood = 1 / (1 + vector_min(squared_deviations, vector_of(2000)) * (1.0F / 32));
+    for (int doubling = 0; doubling < 4; doubling++)
+        likelihood *= likelihood;
+    return likelihood;
+}
+
+/* A new click's size follows Cauchy's law, with this many times the prediction error's variance for its squared scale.
+ * The next sample is expected to hold this share of its power. */
+static const float EKF_ONSET_WIDTH = 500;
+static const float EKF_ONSET_TAIL = 0.2F;
+
+/* The rate of clicks is learnt, and is never 0. Where the error is the music's own, only a share of those seen count,
+ * so that false ones cannot breed. The rest count as far as the error is the noise's. */
+static const float EKF_RATE_SHARE = 0.3F, EKF_NOISE_RATE_SHARE = 1;
+static const float EKF_LEAST_RATE = 1e-4F;
+
+/* How often a click goes on for another sample is learnt from about the last fifty clicks. */
+static const float EKF_PERSISTENCE_LEARNING = 0.02F, EKF_MOST_PERSISTENCE = 0.8F;
+
+/* The excitation follows the squared error up to three standard deviations, and a click still counts for a tenth of a
+ * sample, so that an attack cannot lock the filter out. It settles a little high, as the error's tails ask. */
+static const float EKF_MOST_SURPRISE = 9;
+static const float EKF_CLICK_SAY = 0.1F;
+static const float EKF_USUAL_SURPRISE = 0.83F;
+
+/* The share of the disagreement between the three accounts that widens the covariance. */
+static const float EKF_DOUBT_SHARE = 0.5F;
+
+/* Weighs three accounts of the sample: it is music, the last click goes on, or a new one begins. Each gives a Kalman
+ * update, and the three are merged by their probabilities. */
+static inline EkfGain ekf_judge_by_odds(EkfFilter *filter, Vector variance, EkfStep *step)
+{
+    const EkfModel *model = &filter->model;
+    const Vector squared = step->error * step->error, tail_size = filter->click_variance,
+                 onset_size = tail_size + squared;
+    const Vector spread = step->spread = vector_max(variance, filter->excitation) + model->noise;
+    const Vector if_music = 1 / spread, if_tail = 1 / (spread + tail_size), if_onset = 1 / (spread + onset_size);
+    const Vector surprise = squared * if_music, goes_on = filter->click * filter->click_persistence;
+
+    const Vector student = 1 + 0.25F * squared * if_tail; /* Student's law with 3 degrees of freedom */
+    Vector music = (1 - goes_on) * ekf_music_likelihood(surprise);
+    Vector tail = goes_on * vector_sqrt(spread * if_tail) / (student * student);
+    Vector onset = filter->onset_weight * filter->click_rate / (1 + surprise * (1 / EKF_ONSET_WIDTH));
+    const Vector scale = step->presence / (music + tail + onset);
+    music *= scale;
+    tail *= scale;
+    onset *= scale;
+
+    filter->click_persistence += EKF_PERSISTENCE_LEARNING * (tail - filter->click * filter->click_persistence);
+    filter->click_persistence = vector_min(filter->click_persistence, vector_of(EKF_MOST_PERSISTENCE));
+    step->click = filter->click = tail + onset;
+    filter->click_variance =
+        (tail * filter->click_decay * tail_size + onset * EKF_ONSET_TAIL * onset_size) / (step->click + 1e-20F);
+    const Vector counted = onset * (EKF_RATE_SHARE + EKF_NOISE_RATE_SHARE * model->noise * if_music);
+    filter->click_rate += (1 - filter->rate_forgetting) * (counted + EKF_LEAST_RATE - filter->click_rate);
+    const Vector say = (1 - model->forgetting) * (music + EKF_CLICK_SAY * step->click);
+    filter->excitation *= 1 + say * (vector_min(surprise, vector_of(EKF_MOST_SURPRISE)) - EKF_USUAL_SURPRISE);
+    filter->excitation = vector_max(filter->excitation, vector_of(EKF_LEAST_EXCITATION * model->noise));
+
+    const Vector mean = music * if_music + tail * if_tail + onset * if_onset;
+    const Vector mean_square = music * if_music * if_music + tail * if_tail * if_tail + onset * if_onset * if_onset;
+    return (EkfGain){mean, mean - EKF_DOUBT_SHARE * squared * (mean_square - mean * mean)};
+}

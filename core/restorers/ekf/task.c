@@ -1,0 +1,110 @@
+/* Where the filter works at a lower rate than the recording's, what it removes is brought up again. The band above
+ * holds no music to speak of: it goes wholly inside a repair, and elsewhere as far as the hiss does. */
+#include "core/restorers/ekf/task.h"
+
+#include <stdlib.h>
+
+#include "core/math/scalar.h"
+#include "core/math/silence.h"
+
+typedef struct {
+    int64_t from, to;
+    float probability;
+} Mend;
+
+typedef struct {
+    Mend *mends; /* in frames of the segment */
+    int64_t count, capacity, frames;
+    Polyphase lowering;
+    double ratio; /* of the recording's rate to the working one */
+} Mends;
+
+static void keep_mend(void *context, int64_t from, int64_t to, float probability)
+{
+    Mends *list = context;
+    if (list->count == list->capacity) {
+        list->capacity = 2 * list->capacity + 256;
+        list->mends = memory_resize(list->mends, list->capacity, sizeof *list->mends);
+    }
+    const int64_t first = min_int(llround(from * list->ratio), list->frames - 1);
+    list->mends[list->count++] =
+        (Mend){first, clamp_int(llround(to * list->ratio), first + 1, list->frames), probability};
+}
+
+/* `top` is the band above the working rate's. With no hiss to remove, all that is far from a repair stays exact. */
+static void remove_top(const Mends *list, float hiss_share, const float *top, float *removed)
+{
+    const int64_t ringing = llround(list->lowering.reach * list->ratio);
+    int64_t done = 0;
+    for (int64_t i = 0; i <= list->count; i++) {
+        const int64_t from = i < list->count ? list->mends[i].from - ringing : list->frames;
+        const int64_t to = i < list->count ? min_int(list->mends[i].to + ringing, list->frames) : list->frames;
+        for (; done < from; done++)
+            removed[done] = hiss_share > 0 ? removed[done] + hiss_share * top[done] : 0;
+        for (; done < to; done++)
+            removed[done] += top[done];
+    }
+}
+
+static bool restore_at_lower_rate(const EkfChannel *whole, const Mends *list)
+{
+    const Polyphase raising = {list->lowering.down, list->lowering.up, list->lowering.reach};
+    EkfChannel low = *whole;
+    low.frames = (int64_t)ceil(whole->frames / list->ratio);
+    float *samples = ARENA_NEW(whole->arena, float, low.frames);
+    polyphase_convert(list->lowering, whole->cpu, whole->samples, whole->frames, samples, low.frames, whole->arena);
+    low.samples = samples;
+    low.removed = ARENA_NEW(whole->arena, float, low.frames);
+    low.variance = whole->variance ? ARENA_NEW(whole->arena, float, low.frames) : NULL;
+    if (!ekf_restore_channel(&low))
+        return false;
+
+    float *top = ARENA_NEW(whole->arena, float, whole->frames);
+    polyphase_convert(raising, whole->cpu, samples, low.frames, top, whole->frames, whole->arena);
+    for (int64_t t = 0; t < whole->frames; t++)
+        top[t] = whole->samples[t] - top[t];
+    if (!watch_report(&whole->watch, 1))
+        return false;
+    polyphase_convert(raising, whole->cpu, low.removed, low.frames, whole->removed, whole->frames, whole->arena);
+    remove_top(list, whole->hiss_share, top, whole->removed);
+    for (int64_t t = 0; whole->variance && t < whole->frames; t++)
+        whole->variance[t] = low.variance[(int64_t)(t / list->ratio)] + square((1 - whole->hiss_share) * top[t]);
+    return true;
+}
+
+static void log_mends(const Mends *list, int channel, Removal *removal)
+{
+    int64_t done = 0;
+    for (const Mend *mend = list->mends; mend < list->mends + list->count; done = mend++->to) {
+        float peak = 0;
+        for (int64_t t = mend->from; t < mend->to; t++)
+            peak = max_float(fabsf(removal->removed[channel][t]), peak);
+        if (peak > 0)
+            log_repair(removal->log, (Repair){mend->from, mend->to - mend->from, channel, peak, mend->probability});
+        log_trace(removal->log, TRACE_OUTLIER_SHARE, channel, done, mend->from, 0);
+        log_trace(removal->log, TRACE_OUTLIER_SHARE, channel, mend->from, mend->to, peak > 0);
+    }
+    log_trace(removal->log, TRACE_OUTLIER_SHARE, channel, done, list->frames, 0);
+}
+
+bool ekf_run_task(const Segment *segment, int channel, const EkfModel *model, Polyphase lowering, float hiss_share,
+                  Removal *removal, Watch watch)
+{
+    const double rate_hz = segment->recording.rate_hz;
+    const Arena mark = *segment->arena;
+    Mends list = {.frames = segment->signal.frames, .lowering = lowering, .ratio = (double)lowering.down / lowering.up};
+    const EkfChannel whole = {
+        *model,         hiss_share, segment->signal.samples[channel], segment->signal.frames,     segment->cpu,
+        segment->arena, watch,      removal->removed[channel],        removal->variance[channel], keep_mend,
+        &list};
+    const bool is_done = list.ratio > 1 ? restore_at_lower_rate(&whole, &list) : ekf_restore_channel(&whole);
+    if (is_done) {
+        silence_keep(whole.samples, whole.frames, rate_hz, whole.removed);
+        if (whole.variance)
+            silence_keep(whole.samples, whole.frames, rate_hz, whole.variance);
+        log_mends(&list, channel, removal);
+    }
+    free(list.mends);
+    arena_rewind(segment->arena, mark);
+    return is_done;
+}
