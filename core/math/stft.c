@@ -35,7 +35,7 @@ static double fill_window(StftShape shape, float *window)
     double sine = 0, before = -sin(step), energy = 0;
     for (int n = 0; n < shape.size; n++) {
         const double hann = sine * sine, next = twice_cosine * sine - before;
-        window[n] = shape.window == STFT_SINE ? sine : shape.window == STFT_HANN ? hann : 0.08 + 0.92 * hann;
+        window[n] = shape.window == STFT_SINE ? sine : shape.window == STFT_HANN ? hann : 1;
         energy += square(window[n]);
         before = sine;
         sine = next;

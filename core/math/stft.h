@@ -10,12 +10,12 @@
 #include "core/math/fft.h"
 
 /* All are periodic: the sine window is sin(pi n / size). */
-typedef enum { STFT_HANN, STFT_SINE, STFT_HAMMING } StftWindow;
+typedef enum { STFT_HANN, STFT_SINE, STFT_RECTANGULAR } StftWindow;
 
 typedef struct {
     StftWindow window;
     int size; /* of the window and the transform, in frames: even, and best from fft_size_near */
-    int hop;  /* at most half the size, if slices are to be synthesised */
+    int hop;  /* to synthesise: at most half the size, or all of it for a rectangular window */
 } StftShape;
 
 /* The slices that touch a signal of this length are numbered from 0 to this count less one. */

@@ -3,33 +3,32 @@
 
 #include "core/math/fft.h"
 #include "core/math/scalar.h"
+#include "core/restorers/gabor_smcmc/residual.h"
 #include "core/restorers/gabor_smcmc/sampler/sampler.h"
-#include "core/restorers/gabor_smcmc/shrink.h"
+#include "core/restorers/gabor_smcmc/whiten.h"
 
 enum { MODEL_MUSIC, MODEL_PAPER };
 enum { ESTIMATE_WIENER, ESTIMATE_MEAN };
 static const char *const MODELS[] = {"music", "paper", NULL};
+static const char *const KINDS[] = {"auto", "hiss", "surface", NULL};
 static const char *const ESTIMATES[] = {"wiener", "mean", NULL};
 
 static const OptionSpec OPTIONS[GABOR_OPTIONS] = {
     [GABOR_MODEL] = {"model", OPTION_CHOICE, 0, 1, ALWAYS(MODEL_MUSIC), MODELS, NULL,
                      "paper gives the paper's own model, and its values for the options that are not set"},
+    [GABOR_NOISE_KIND] =
+        {"noise_kind", OPTION_CHOICE, 0, 2, ALWAYS(GABOR_KIND_AUTO), KINDS, NULL,
+         "smooth hiss, or the rough surface of a disc; auto tells by the clicks that earlier stages found"},
     [GABOR_ESTIMATE] = {"estimate", OPTION_CHOICE, 0, 1, ALWAYS(ESTIMATE_WIENER), ESTIMATES, NULL,
                         "the posterior mean itself, or a Wiener filter that it steers"},
     [GABOR_WINDOW] = {"window", OPTION_NUMBER, 0.004, 0.4, ALWAYS(0.186), NULL, "s", "the length of the longest atoms"},
-    [GABOR_LAYERS] = {"layers",
-                      OPTION_INTEGER,
-                      1,
-                      GABOR_MOST_LAYERS,
-                      {2, 2, 3},
-                      NULL,
-                      NULL,
+    [GABOR_LAYERS] = {"layers", OPTION_INTEGER, 1, GABOR_MOST_LAYERS, ESTIMATED, NULL, NULL,
                       "lengths of atom: long ones for tones, short ones for attacks"},
     [GABOR_BANDWIDTH] = {"bandwidth",
                          OPTION_NUMBER,
                          1000,
                          24000,
-                         {5000, 10000, 20000},
+                         {2500, 5000, 10000},
                          NULL,
                          "Hz",
                          "atoms reach at least this high; the Wiener filter works alone above them"},
@@ -46,7 +45,7 @@ static const OptionSpec OPTIONS[GABOR_OPTIONS] = {
                          NULL,
                          NULL,
                          "draws of each chunk that are kept as ancestors for the next"},
-    [GABOR_STAY_OFF] = {"stay_off", OPTION_NUMBER, 0.01, 0.9999, ALWAYS(0.983), NULL, NULL,
+    [GABOR_STAY_OFF] = {"stay_off", OPTION_NUMBER, 0.01, 0.9999, ALWAYS(0.995), NULL, NULL,
                         "the probability that a silent atom is followed by another"},
     [GABOR_STAY_ON] = {"stay_on", OPTION_NUMBER, 0.01, 0.9999, ALWAYS(0.25), NULL, NULL,
                        "the probability that an active atom is followed by another"},
@@ -75,51 +74,64 @@ static const double PAPER_OPTIONS[GABOR_OPTIONS] = {
 /* How many times shorter each layer's window is than the first's, by the number of layers. */
 static const int SHORTENING[GABOR_MOST_LAYERS][GABOR_MOST_LAYERS] = {{1}, {1, 8}, {1, 4, 16}};
 
-static const float SCALE_SHAPE = 1;
-static const float SCALE_RATE = 1;
-static const float NOISE_SHAPE = 20;
-static const float ANCHOR_CHUNKS = 4;
-static const float WIENER_A = 0.046F;
-static const float WIENER_B = 0.186F;
-static const float WIENER_C = 0.012F;
-static const float WIENER_WA = 0.5F;
-static const float WIENER_WC = 0;
-static const float WIENER_OVERLAP = 4;
+/* A vague prior on nu, and a chain that lets the noise change by about a decibel from chunk to chunk. */
+static const double SCALE_SHAPE = 1, SCALE_RATE = 1, NOISE_SHAPE = 20;
+
+/* Hiss keeps to its estimate, so its variance is tied there as if by this many more chunks of noise. Otherwise music
+ * too diffuse for the atoms would be counted as noise. A disc's surface swells and sinks, and is left free. */
+static const double HISS_ANCHOR_CHUNKS = 4, LEAST_ANCHOR = 1;
+
+/* On a disc, short atoms would take the surface's ticks for music. */
+static const int USUAL_LAYERS[STEADY_KINDS][QUALITY_COUNT] = {[STEADY_HISS] = {1, 2, 3}, [STEADY_SURFACE] = {1, 1, 1}};
+
+/* The shares of the time that have passed after whitening, and after sampling. */
+static const double WHITENED = 0.1, SAMPLED = 0.7;
 
 static bool is_paper(const Settings *settings)
 {
     return settings->options[GABOR_MODEL] == MODEL_PAPER;
 }
 
-static double option(const Settings *settings, GaborOption index)
+static GaborModel model_of(const SteadyTask *task, const double *options, int decimation)
 {
-    return is_paper(settings) && !settings->is_given[index] ? PAPER_OPTIONS[index] : settings->options[index];
-}
-
-static GaborModel model_of(const Settings *settings, double rate_hz, double samples)
-{
-    GaborModel model = {.layers = (int)option(settings, GABOR_LAYERS),
-                        .stay_off = option(settings, GABOR_STAY_OFF),
-                        .stay_on = option(settings, GABOR_STAY_ON),
-                        .frequency_pull = option(settings, GABOR_FREQUENCY_PULL),
-                        .corner = option(settings, GABOR_CORNER) / rate_hz,
+    const Segment *segment = task->segment;
+    const SteadyKind kind = task->noise->spectrum.kind;
+    const double rate_hz = segment->recording.rate_hz / decimation;
+    GaborModel model = {.layers = isnan(options[GABOR_LAYERS]) ? USUAL_LAYERS[kind][segment->settings.quality]
+                                                               : (int)options[GABOR_LAYERS],
+                        .stay_off = options[GABOR_STAY_OFF],
+                        .stay_on = options[GABOR_STAY_ON],
+                        .frequency_pull = options[GABOR_FREQUENCY_PULL],
+                        .corner = options[GABOR_CORNER] / rate_hz,
                         .scale_shape = SCALE_SHAPE,
                         .scale_rate = SCALE_RATE,
                         .noise_shape = NOISE_SHAPE};
     const int *shortening = SHORTENING[model.layers - 1], most = shortening[model.layers - 1];
-    const int chunk_size = most * fft_size_near(fmin(option(settings, GABOR_WINDOW) * rate_hz, samples) / most);
+    const double samples = fmin(options[GABOR_WINDOW] * rate_hz, (double)segment->signal.frames / decimation);
+    const int chunk_size = most * fft_size_near(samples / most);
     for (int layer = 0; layer < model.layers; layer++)
         model.sizes[layer] = chunk_size / shortening[layer];
-    model.noise_anchor = is_paper(settings) ? 1 : ANCHOR_CHUNKS * chunk_size;
+    model.noise_anchor =
+        kind == STEADY_HISS && !is_paper(&segment->settings) ? HISS_ANCHOR_CHUNKS * chunk_size : LEAST_ANCHOR;
     return model;
 }
 
-static GaborSchedule schedule_of(const Settings *settings)
+/* All but the samples. The signal begins half a chunk in, where every sample has its two frames. */
+static GaborRun plan_run(const SteadyTask *task, const double *options, int decimation)
 {
-    return (GaborSchedule){.sweeps = (int)option(settings, GABOR_SWEEPS),
-                           .lag_hops = (int)option(settings, GABOR_LAG),
-                           .burn_in = (int)option(settings, GABOR_BURN_IN),
-                           .particles = (int)option(settings, GABOR_PARTICLES)};
+    const Segment *segment = task->segment;
+    GaborRun run = {.model = model_of(task, options, decimation),
+                    .schedule = {.sweeps = (int)options[GABOR_SWEEPS],
+                                 .lag_hops = (int)options[GABOR_LAG],
+                                 .burn_in = (int)options[GABOR_BURN_IN],
+                                 .particles = (int)options[GABOR_PARTICLES]},
+                    .seed = task->seed,
+                    .cpu = segment->cpu,
+                    .arena = segment->arena,
+                    .watch = watch_part(&task->watch, WHITENED, SAMPLED)};
+    run.chunks = divide_up(run.model.sizes[0] / 2 + divide_up(segment->signal.frames, decimation), run.model.sizes[0]);
+    run.summaries = ARENA_NEW(segment->arena, GaborSummary, run.chunks);
+    return run;
 }
 
 static void trace_chunks(const SteadyTask *task, const Pilot *pilot, const GaborRun *run)
@@ -136,55 +148,36 @@ static void trace_chunks(const SteadyTask *task, const Pilot *pilot, const Gabor
     }
 }
 
-static bool shrink(const SteadyTask *task, const Pilot *pilot, const Watch *watch)
-{
-    const Settings *settings = &task->segment->settings;
-    if (option(settings, GABOR_ESTIMATE) == ESTIMATE_MEAN)
-        return shrink_apply(task, pilot, (ShrinkPass){0.093, 4, 1, false}, watch);
-    const ShrinkPass passes[] = {{WIENER_A, WIENER_OVERLAP, WIENER_WA, true},
-                                 {WIENER_B, WIENER_OVERLAP, 1 - WIENER_WA - WIENER_WC, true},
-                                 {WIENER_C, WIENER_OVERLAP, WIENER_WC, true}};
-    for (int i = 0; i < 3; i++) {
-        const Watch part = watch_part(watch, i / 3.0, (i + 1) / 3.0);
-        if (passes[i].weight > 0 && !shrink_apply(task, pilot, passes[i], &part))
-            return false;
-    }
-    return true;
-}
-
 static bool clean_axis(const SteadyTask *task)
 {
-    const Segment *segment = task->segment;
-    const Settings *settings = &segment->settings;
-    const int decimation = pilot_decimation(segment->recording.rate_hz, option(settings, GABOR_BANDWIDTH));
-    const int64_t samples = divide_up(segment->signal.frames, decimation);
-    GaborRun run = {.model = model_of(settings, segment->recording.rate_hz / decimation, samples),
-                    .schedule = schedule_of(settings),
-                    .seed = task->seed,
-                    .cpu = segment->cpu,
-                    .arena = segment->arena,
-                    .watch = watch_part(&task->watch, 0.1, 0.75)};
-    const int chunk_size = run.model.sizes[0];
-    run.chunks = divide_up(chunk_size / 2 + samples, chunk_size);
-    run.summaries = ARENA_NEW(segment->arena, GaborSummary, run.chunks);
+    const Settings *settings = &task->segment->settings;
+    double options[GABOR_OPTIONS];
+    steady_options(settings, is_paper(settings) ? PAPER_OPTIONS : NULL, GABOR_OPTIONS, options);
+    const int decimation = gabor_decimation(task->segment->recording.rate_hz, options[GABOR_BANDWIDTH]);
+    GaborRun run = plan_run(task, options, decimation);
     Pilot pilot = {.decimation = decimation,
-                   .lead = chunk_size / 2,
-                   .count = run.chunks * chunk_size,
-                   .drift = is_paper(settings) ? (SteadyDrift){0} : task->noise->drift,
-                   .spectrum = &task->noise->spectrum};
-    const Watch whitening = watch_part(&task->watch, 0, 0.1), shrinking = watch_part(&task->watch, 0.75, 1);
-    if (!pilot_whiten(task, &whitening, &pilot))
+                   .lead = run.model.sizes[0] / 2,
+                   .count = run.chunks * run.model.sizes[0],
+                   .drift = is_paper(settings) ? (SteadyDrift){0} : task->noise->drift};
+    const Watch whitening = watch_part(&task->watch, 0, WHITENED), removing = watch_part(&task->watch, SAMPLED, 1);
+    if (!gabor_whiten(task, &whitening, &pilot))
         return false;
     run.samples = pilot.samples;
     if (!gabor_sample(&run))
         return false;
     trace_chunks(task, &pilot, &run);
-    return shrink(task, &pilot, &shrinking);
+    if (options[GABOR_ESTIMATE] == ESTIMATE_MEAN)
+        return gabor_remove_residual(task, &pilot, &removing);
+    return steady_wiener_piloted(task, &pilot, &removing);
 }
 
 static bool restore(const Segment *segment, Removal *removal)
 {
-    return steady_restore(segment, removal, clean_axis);
+    const double chosen = segment->settings.options[GABOR_NOISE_KIND];
+    const SteadyKind kind = chosen == GABOR_KIND_AUTO   ? steady_kind_of(segment)
+                            : chosen == GABOR_KIND_HISS ? STEADY_HISS
+                                                        : STEADY_SURFACE;
+    return steady_restore_kind(segment, removal, kind, clean_axis);
 }
 
 const Restorer gabor_smcmc_restorer = {

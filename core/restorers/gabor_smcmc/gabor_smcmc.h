@@ -6,6 +6,7 @@
 
 typedef enum {
     GABOR_MODEL,
+    GABOR_NOISE_KIND,
     GABOR_ESTIMATE,
     GABOR_WINDOW,
     GABOR_LAYERS,
@@ -20,5 +21,8 @@ typedef enum {
     GABOR_CORNER,
     GABOR_OPTIONS,
 } GaborOption;
+
+/* The choices of GABOR_NOISE_KIND. */
+enum { GABOR_KIND_AUTO, GABOR_KIND_HISS, GABOR_KIND_SURFACE };
 
 extern const Restorer gabor_smcmc_restorer;

@@ -8,6 +8,10 @@
 
 enum { STEADY_MOST_BANDS = 128 };
 
+/* Hiss is Gaussian. A disc's surface is rough: it is strong in the bass, swells and sinks within a turn, and keeps the
+ * thumps and small ticks that were too faint to mend as clicks. */
+typedef enum { STEADY_HISS, STEADY_SURFACE, STEADY_KINDS } SteadyKind;
+
 /* Bands that cover all from 0 Hz to half the rate. */
 typedef struct {
     int count;
@@ -16,6 +20,7 @@ typedef struct {
 
 /* Plain bytes, fit for a restorer's findings. With no bands, it says that there is no noise to be seen. */
 typedef struct {
+    SteadyKind kind; /* as it was taken to be */
     SteadyBands bands;
     float level_db[STEADY_MOST_BANDS];
     float doubt_db[STEADY_MOST_BANDS]; /* the level's posterior standard deviation */

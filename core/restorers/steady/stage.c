@@ -1,6 +1,7 @@
 /* The frame around a method that lowers steady noise. */
 #include "core/restorers/steady/stage.h"
 
+#include "core/math/floats.h"
 #include "core/math/random.h"
 #include "core/math/scalar.h"
 #include "core/math/silence.h"
@@ -11,7 +12,19 @@ static const double ESTIMATE_SHARE = 0.15;
 /* The survey heard the clicks too. Once earlier stages have removed this share of its noise, it is no guide. */
 static const double MOST_REMOVED_SHARE = 0.5;
 
+static const double LEAST_CLICK_SHARE = 0.01;
+
 static const double DEVIATIONS_IN_95_PERCENT = 1.96;
+
+float steady_posterior_variance(const SteadyTask *task, const float *noise, const float *music, int bins)
+{
+    float sum = 0;
+    for (int k = 0; k < bins; k++) {
+        const float share = 1 / (music[k] + 1), left = max_float(share - task->most_share, 0);
+        sum += noise[k] * (1 - share + left * left * (music[k] + 1));
+    }
+    return sum / bins;
+}
 
 void steady_trace(const SteadyTask *task, TraceColumn column, int64_t from, int64_t to, double value)
 {
@@ -39,6 +52,27 @@ void steady_trace_estimate(const SteadyTask *task)
                            db_from_power(steady_drift_at(drift, from + step / 2.0)), 0);
 }
 
+void steady_options(const Settings *settings, const double *preset, int count, double *options)
+{
+    for (int i = 0; i < count; i++)
+        options[i] = preset && !settings->is_given[i] ? preset[i] : settings->options[i];
+}
+
+static double removed_power(const Segment *segment)
+{
+    double energy = 0;
+    for (int channel = 0; channel < segment->signal.channels; channel++)
+        energy += floats_energy(segment->removed_earlier[channel], segment->signal.frames);
+    return energy / segment->signal.frames;
+}
+
+SteadyKind steady_kind_of(const Segment *segment)
+{
+    const SteadyFindings *found = segment->findings;
+    return removed_power(segment) > LEAST_CLICK_SHARE * (found->variance[0] + found->variance[1]) ? STEADY_SURFACE
+                                                                                                  : STEADY_HISS;
+}
+
 static const float *samples_on(const Segment *segment, int axis)
 {
     const SteadyFindings *found = segment->findings;
@@ -57,20 +91,17 @@ static bool is_survey_a_guide(const Segment *segment)
         return true;
     if (segment->signal.frames == segment->recording.frames)
         return false;
-    double removed = 0;
-    for (int channel = 0; channel < segment->signal.channels; channel++)
-        for (int64_t n = 0; n < segment->signal.frames; n++)
-            removed += square(segment->removed_earlier[channel][n]);
-    return removed / segment->signal.frames < MOST_REMOVED_SHARE * (found->variance[0] + found->variance[1]);
+    return removed_power(segment) < MOST_REMOVED_SHARE * (found->variance[0] + found->variance[1]);
 }
 
-static bool estimate_axes(const Segment *segment, SteadyNoise noises[GROUP_CHANNELS])
+static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise noises[GROUP_CHANNELS])
 {
     const SteadyFindings *found = segment->findings;
     const int axes = segment->signal.channels;
     const bool is_guided = is_survey_a_guide(segment);
     for (int axis = 0; axis < axes; axis++) {
         noises[axis] = (SteadyNoise){.spectrum = found->spectrum[axis]};
+        noises[axis].spectrum.kind = kind;
         if (found->source == STEADY_FROM_USER)
             continue;
         Arena scratch = {0};
@@ -83,6 +114,7 @@ static bool estimate_axes(const Segment *segment, SteadyNoise noises[GROUP_CHANN
             .cpu = segment->cpu,
             .arena = segment->arena,
             .watch = watch_part(&segment->watch, ESTIMATE_SHARE * axis / axes, ESTIMATE_SHARE * (axis + 1) / axes),
+            .kind = kind,
             .recording_power = steady_axis_power(&segment->recording, &found->axes, axis),
             .known = is_guided ? &found->spectrum[axis] : NULL,
             .may_drift_far = found->is_plain[axis]};
@@ -145,8 +177,13 @@ static void return_to_channels(const Segment *segment, Removal *removal)
 
 bool steady_restore(const Segment *segment, Removal *removal, SteadyMethod method)
 {
+    return steady_restore_kind(segment, removal, STEADY_HISS, method);
+}
+
+bool steady_restore_kind(const Segment *segment, Removal *removal, SteadyKind kind, SteadyMethod method)
+{
     SteadyNoise noises[GROUP_CHANNELS] = {0};
-    if (!estimate_axes(segment, noises))
+    if (!estimate_axes(segment, kind, noises))
         return false;
     for (int axis = 0; axis < segment->signal.channels; axis++) {
         if (noises[axis].spectrum.bands.count == 0)

@@ -24,8 +24,19 @@ typedef struct {
 /* Returns false only when the watch has told it to stop. */
 typedef bool (*SteadyMethod)(const SteadyTask *task);
 
-/* A Restorer's `restore`, for findings from steady_study. */
+/* A Restorer's `restore`, for findings from steady_study. It takes the noise to be hiss. */
 bool steady_restore(const Segment *segment, Removal *removal, SteadyMethod method);
+bool steady_restore_kind(const Segment *segment, Removal *removal, SteadyKind kind, SteadyMethod method);
+
+/* A disc's surface, if the earlier stages have taken enough clicks out of this segment, and otherwise hiss. */
+SteadyKind steady_kind_of(const Segment *segment);
+
+/* A method's options, with `preset` in place of the defaults unless it is NULL. */
+void steady_options(const Settings *settings, const double *preset, int count, double *options);
+
+/* What is still unknown of a sample after a Wiener filter with the floor, from each bin's noise power and the music's
+ * variance in units of it. */
+float steady_posterior_variance(const SteadyTask *task, const float *noise, const float *music, int bins);
 
 void steady_trace(const SteadyTask *task, TraceColumn column, int64_t from, int64_t to, double value);
 

@@ -1,6 +1,7 @@
 /* The steps of the blind estimate, in order. Each has its own file in estimate/. */
 #include "core/restorers/steady/steady.h"
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 #include "core/restorers/steady/estimate/bands.h"
 #include "core/restorers/steady/estimate/drift.h"
@@ -33,22 +34,14 @@ static bool find_floors(const SteadyInput *input, SteadyDrift *drift, Floors *fl
     return is_running;
 }
 
-static double mean_square(const float *samples, int64_t frames)
-{
-    double sum = 0;
-    for (int64_t n = 0; n < frames; n++)
-        sum += square(samples[n]);
-    return sum / frames;
-}
-
 bool steady_estimate(const SteadyInput *input, SteadyNoise *noise)
 {
-    *noise = (SteadyNoise){.drift = new_drift(input)};
+    *noise = (SteadyNoise){.spectrum.kind = input->kind, .drift = new_drift(input)};
     Floors floors;
     if (!find_floors(input, &noise->drift, &floors))
         return false;
-    const double power =
-        input->recording_power > 0 ? input->recording_power : mean_square(input->samples, input->frames);
+    const double power = input->recording_power > 0 ? input->recording_power
+                                                    : floats_energy(input->samples, input->frames) / input->frames;
     if (floors.bands.count > 0)
         levels_infer(&floors, db_from_power(power), input->known, input->arena, &noise->spectrum);
     return true;
@@ -59,7 +52,7 @@ bool steady_measure_alone(const SteadyInput *input, SteadySpectrum *spectrum)
     Floors floors;
     if (!find_floors(input, &(SteadyDrift){0}, &floors))
         return false;
-    levels_take_as_noise(&floors, spectrum);
+    levels_take_as_noise(&floors, input->kind, spectrum);
     return true;
 }
 

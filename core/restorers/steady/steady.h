@@ -16,6 +16,7 @@ typedef struct {
     Watch watch;
 
     /* These may be left zero. */
+    SteadyKind kind;
     double recording_power;      /* the whole recording's mean square, where these samples may be untypical of it */
     const SteadySpectrum *known; /* the same noise as seen elsewhere, which guides the bands that music hides here */
     bool may_drift_far;          /* the recording is known to be noisy, so a fade or a leap is the noise's own */

@@ -50,7 +50,10 @@ Test(stft, sizes_are_near_what_was_asked_and_multiples_of_sixteen)
 
 Test(stft, synthesis_undoes_analysis_for_any_window_hop_and_length)
 {
-    const StftShape shapes[] = {{STFT_HANN, SIZE, SIZE / 4}, {STFT_SINE, SIZE, SIZE / 2}, {STFT_HAMMING, SIZE, 29}};
+    const StftShape shapes[] = {{STFT_HANN, SIZE, SIZE / 4},
+                                {STFT_SINE, SIZE, SIZE / 2},
+                                {STFT_HANN, SIZE, 29},
+                                {STFT_RECTANGULAR, SIZE, SIZE}};
     const int lengths[] = {1, SIZE, FRAMES};
     float samples[FRAMES];
     fill_with_noise(samples, FRAMES);

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 #include "core/restorers/gabor_smcmc/sampler/frames.h"
 #include "core/restorers/gabor_smcmc/sampler/variances.h"
@@ -98,7 +99,7 @@ static double log_weight(const Ancestors *ancestors, State *state, int index)
                                               : chunk_of(state, particle, state->past - 1);
     const double noise = state_chunk(state, state->newest)->noise;
     swap_overhang(state, ancestors->inherited[ancestors->current].overhang, particle->overhang, state->samples);
-    double weight = -state_energy(state->samples, state->chunk_size / 2) / (2 * noise) +
+    double weight = -floats_energy(state->samples, state->chunk_size / 2) / (2 * noise) +
                     variances_log_step(&state->model, last->noise, noise);
     for (int i = 0; i < state->model.layers; i++)
         weight += log_indicator_step(state, &state->layers[i], last);

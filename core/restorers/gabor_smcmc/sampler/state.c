@@ -110,18 +110,3 @@ void state_admit(State *state, const float *samples)
     Chunk *chunk = memset(state_chunk(state, state->newest), 0, state->chunk_bytes);
     memcpy(chunk, state_chunk(state, state->newest - 1), sizeof *chunk);
 }
-
-double state_energy(const float *samples, int count)
-{
-    float sums[2 * LANES] = {0};
-    const int whole = count - count % (int)COUNT_OF(sums);
-    for (int n = 0; n < whole; n += COUNT_OF(sums))
-        for (size_t lane = 0; lane < COUNT_OF(sums); lane++)
-            sums[lane] += samples[n + lane] * samples[n + lane];
-    double energy = 0;
-    for (int n = whole; n < count; n++)
-        energy += square(samples[n]);
-    for (size_t lane = 0; lane < COUNT_OF(sums); lane++)
-        energy += sums[lane];
-    return energy;
-}

@@ -74,6 +74,3 @@ static inline float *state_residual(const State *state, int64_t sample)
 
 /* The frame that is `index` frames into a chunk. */
 Frame state_frame(const Layer *layer, Chunk *chunk, int index);
-
-/* The sum of squares. */
-double state_energy(const float *samples, int count);

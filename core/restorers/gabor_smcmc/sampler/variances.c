@@ -1,6 +1,7 @@
 /* Equations 12 and 13 of the paper, and its Appendix B. */
 #include "core/restorers/gabor_smcmc/sampler/variances.h"
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 
 AtomTally variances_tally(const Layer *layer, Chunk *chunk)
@@ -37,7 +38,7 @@ static double draw_generalised_inverse_gaussian(Random *random, double shape, do
 static double draw_noise(State *state, int64_t chunk)
 {
     const GaborModel *model = &state->model;
-    const double energy = state_energy(state_residual(state, chunk * state->chunk_size), state->chunk_size);
+    const double energy = floats_energy(state_residual(state, chunk * state->chunk_size), state->chunk_size);
     const double shape = (state->chunk_size + model->noise_anchor) / 2;
     const double rate =
         (energy + model->noise_anchor) / 2 + (model->noise_shape - 1) * state_chunk(state, chunk - 1)->noise;

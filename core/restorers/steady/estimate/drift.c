@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 
 /* Bands under this are mostly music, unless the rate leaves little else. */
@@ -36,16 +37,14 @@ static void read_band(const TileGrid *grid, Columns columns, float *levels)
     for (int row = 0; row < grid->shape.rows; row++) {
         if (!grid->rows[row])
             continue;
-        float sum = 0;
-        for (int k = columns.from; k < columns.to; k++)
-            sum += grid->rows[row][k];
-        *levels++ = sum / (columns.to - columns.from);
+        const int width = columns.to - columns.from;
+        *levels++ = floats_sum(grid->rows[row] + columns.from, width) / width;
     }
 }
 
 static float quantile_of(const float *values, int count, double share, float *scratch)
 {
-    return tiles_quantile(memcpy(scratch, values, count * sizeof *values), count, share);
+    return floats_quantile(memcpy(scratch, values, count * sizeof *values), count, share);
 }
 
 /* Fills `rises` by [row][band], and returns the number of bands that were worth reading. */
@@ -76,11 +75,8 @@ enum { MOST_REACH = 16 };
 static float summarise(float *values, int count, Summary summary)
 {
     if (summary != MEAN)
-        return tiles_quantile(values, count, summary == LEAST ? 0 : summary == MEDIAN ? 0.5 : 1);
-    float sum = 0;
-    for (int i = 0; i < count; i++)
-        sum += values[i];
-    return sum / count;
+        return floats_quantile(values, count, summary == LEAST ? 0 : summary == MEDIAN ? 0.5 : 1);
+    return floats_sum(values, count) / count;
 }
 
 /* Replaces each value by a summary of those within `reach` rows. The track's ends are held. */
@@ -113,7 +109,7 @@ void drift_follow(const SteadyInput *input, const TileGrid *grid, const SteadyBa
     if (used == 0)
         return;
     for (int row = 0; row < count; row++)
-        track.values[row] = tiles_quantile(rises[row], used, ACROSS_QUANTILE);
+        track.values[row] = floats_quantile(rises[row], used, ACROSS_QUANTILE);
     smooth(&track, drift->step_frames / input->rate_hz);
 
     const float middle_db = quantile_of(track.values, count, 0.5, track.scratch);

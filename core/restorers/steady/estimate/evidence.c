@@ -7,22 +7,40 @@
 
 #include "core/math/scalar.h"
 
-static const float BARE_ODDS = 1.3F;
+/* What is expected of each kind of noise. `Bass` is log2(1 + BASS_HZ / f): 1 at that frequency, and nothing far above.
+ */
+typedef struct {
+    float odds, bass_odds;    /* that the noise lies bare */
+    float margin_db, bass_db; /* by which its mean stands over the floor */
+} Expectation;
+
+static const Expectation EXPECTATIONS[STEADY_KINDS] = {
+    [STEADY_HISS] = {.odds = 2.4F, .bass_odds = 0, .margin_db = 0.5F, .bass_db = 0.5F},
+    [STEADY_SURFACE] = {.odds = 3.3F, .bass_odds = 0.7F, .margin_db = 0.5F, .bass_db = 3},
+};
+static const float BASS_HZ = 200;
+
+/* The log odds that each sign adds. */
 static const float LONG_SPREAD_WEIGHT = -1.7F;
 static const float MEDIUM_SPREAD_WEIGHT = -2.2F;
 static const float SHORT_SPREAD_WEIGHT = -0.3F;
 static const float OWN_SPREAD_WEIGHT = -1.2F;
-static const float UPPER_SPREAD_WEIGHT = 0.5F;
-static const float TONAL_WEIGHT = 0;
-static const float PERCUSSIVE_WEIGHT = 0;
-static const float ROUGHNESS_WEIGHT = -1;
+static const float TONAL_WEIGHT = -0.8F;
+static const float PERCUSSIVE_WEIGHT = 0.6F;
+
+/* A floor is less likely to be noise the nearer an octave of it comes to the whole recording's power. */
 static const float LOUDNESS_WEIGHT = -0.07F;
-static const float BASS_WEIGHT = 0;
-static const float SUBSONIC_WEIGHT = -2;
-static const float BARE_OFFSET_DB = 0.3F;
-static const float BARE_BASS_DB = 0.5F;
-static const float BARE_MEDIAN = 0;
-static const float BARE_BASS_MEDIAN = 0;
+static const float USUAL_LOUDNESS_DB = -18, LEAST_LOUDNESS_DB = -58, MOST_LOUDNESS_DB = -8;
+
+/* Good recordings have rumble of their own down here. */
+static const float SUBSONIC_HZ = 45, SUBSONIC_ODDS = -2;
+
+/* The margin shrinks by this share of the median's height over the floor, since that is often music. */
+static const float MEDIAN_CAUTION = 0.5F;
+static const float MOST_MEDIAN_DB = 3;
+
+/* A short window blurs the bass, so its floor counts as higher by BLUR_DB at the frequency of its own resolution. */
+static const float BLUR_HZ[TILE_LENGTHS] = {0, 43, 172}, BLUR_DB = 4;
 
 /* Differences smaller than this are chance. */
 static const float CHANCE_DB = 0.5F;
@@ -32,9 +50,10 @@ enum { REACH = 2 };
 
 float band_evidence_least_db(const Floors *floors, FloorQuantile quantile, int band)
 {
-    float least_db = floors->db[0][quantile][band];
-    for (int length = 1; length < TILE_LENGTHS; length++)
-        least_db = min_float(least_db, floors->db[length][quantile][band]);
+    float least_db = INFINITY;
+    for (int length = 0; length < TILE_LENGTHS; length++)
+        least_db = min_float(least_db, floors->db[length][quantile][band] +
+                                           BLUR_DB * BLUR_HZ[length] / steady_band_hz(&floors->bands, band));
     return least_db;
 }
 
@@ -48,13 +67,6 @@ static float spread(const Floors *floors, TileLength length, FloorQuantile low, 
     return size_of(floors->db[length][high][band] - floors->db[length][low][band]);
 }
 
-static float roughness(const Floors *floors, int band)
-{
-    const float below_db = band_evidence_least_db(floors, PERCENT_10, max_int(band - 1, 0));
-    const float above_db = band_evidence_least_db(floors, PERCENT_10, min_int(band + 1, floors->bands.count - 1));
-    return size_of(fabsf(2 * band_evidence_least_db(floors, PERCENT_10, band) - below_db - above_db) / 3);
-}
-
 /* The signs that a band shares with its neighbours. */
 static float shared_odds(const Floors *floors, int band)
 {
@@ -62,30 +74,35 @@ static float shared_odds(const Floors *floors, int band)
     return LONG_SPREAD_WEIGHT * spread(floors, TILES_LONG, PERCENT_2, PERCENT_30, band) +
            MEDIUM_SPREAD_WEIGHT * spread(floors, TILES_MEDIUM, PERCENT_2, PERCENT_30, band) +
            SHORT_SPREAD_WEIGHT * spread(floors, TILES_SHORT, PERCENT_2, PERCENT_30, band) +
-           UPPER_SPREAD_WEIGHT * spread(floors, TILES_LONG, PERCENT_30, PERCENT_80, band) +
            TONAL_WEIGHT * size_of(floors->db[TILES_MEDIUM][PERCENT_10][band] - long_db) +
-           PERCUSSIVE_WEIGHT * size_of(long_db - band_evidence_least_db(floors, PERCENT_10, band)) +
-           ROUGHNESS_WEIGHT * roughness(floors, band);
+           PERCUSSIVE_WEIGHT * size_of(long_db - band_evidence_least_db(floors, PERCENT_10, band));
 }
 
-void band_evidence_weigh(const Floors *floors, double power_db, BandEvidence *evidence)
+/* The signs that are a band's own. */
+static float own_odds(const Floors *floors, double power_db, int band)
 {
+    const float hz = steady_band_hz(&floors->bands, band), top_hz = floors->bands.edge_hz[floors->bands.count];
+    const float loudness_db = band_evidence_least_db(floors, PERCENT_10, band) + db_from_power(hz / top_hz) - power_db;
+    return OWN_SPREAD_WEIGHT * spread(floors, TILES_LONG, PERCENT_10, PERCENT_50, band) +
+           LOUDNESS_WEIGHT * (clamp(loudness_db, LEAST_LOUDNESS_DB, MOST_LOUDNESS_DB) - USUAL_LOUDNESS_DB) +
+           (hz < SUBSONIC_HZ ? SUBSONIC_ODDS : 0);
+}
+
+void band_evidence_weigh(const Floors *floors, SteadyKind kind, double power_db, BandEvidence *evidence)
+{
+    const Expectation expected = EXPECTATIONS[kind];
     const int count = floors->bands.count;
     float shared[STEADY_MOST_BANDS];
     for (int band = 0; band < count; band++)
         shared[band] = shared_odds(floors, band);
     for (int band = 0; band < count; band++) {
-        const float hz = steady_band_hz(&floors->bands, band),
-                    floor_db = band_evidence_least_db(floors, PERCENT_10, band);
-        const float bass = log2f(1 + 200 / hz);
-        const float loudness_db = floor_db + db_from_power(hz / floors->bands.edge_hz[count]) - power_db + 18;
-        float odds = BARE_ODDS + OWN_SPREAD_WEIGHT * spread(floors, TILES_LONG, PERCENT_10, PERCENT_50, band) +
-                     LOUDNESS_WEIGHT * clamp(loudness_db, -40, 10) + BASS_WEIGHT * bass + SUBSONIC_WEIGHT * (hz < 45);
+        const float bass = log2f(1 + BASS_HZ / steady_band_hz(&floors->bands, band));
+        float odds = expected.odds + expected.bass_odds * bass + own_odds(floors, power_db, band);
         for (int near = band - REACH; near <= band + REACH; near++)
             odds += shared[clamp_int(near, 0, count - 1)] / (2 * REACH + 1);
-        const float median = clamp(band_evidence_least_db(floors, PERCENT_50, band) - floor_db, -2, 3);
-        evidence[band] = (BandEvidence){
-            floor_db,
-            floor_db + BARE_OFFSET_DB + BARE_BASS_DB * bass + (BARE_MEDIAN + BARE_BASS_MEDIAN * bass) * median, odds};
+        const float floor_db = band_evidence_least_db(floors, PERCENT_10, band);
+        const float median_db = clamp(band_evidence_least_db(floors, PERCENT_50, band) - floor_db, 0, MOST_MEDIAN_DB);
+        const float margin_db = expected.margin_db + expected.bass_db * bass - MEDIAN_CAUTION * median_db;
+        evidence[band] = (BandEvidence){floor_db, floor_db + margin_db, odds};
     }
 }

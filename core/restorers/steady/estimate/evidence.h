@@ -10,7 +10,7 @@ typedef struct {
 } BandEvidence;
 
 /* `power_db` is the recording's mean square. */
-void band_evidence_weigh(const Floors *floors, double power_db, BandEvidence *evidence);
+void band_evidence_weigh(const Floors *floors, SteadyKind kind, double power_db, BandEvidence *evidence);
 
 /* The least that any length of window shows: each hides the noise behind a different kind of music. */
 float band_evidence_least_db(const Floors *floors, FloorQuantile quantile, int band);

@@ -5,10 +5,10 @@
 
 #include "core/math/scalar.h"
 
-static const double SHARES[FLOOR_QUANTILES] = {0.02, 0.1, 0.3, 0.5, 0.8};
+static const double SHARES[FLOOR_QUANTILES] = {0.02, 0.1, 0.3, 0.5};
 
 /* Where those quantiles lie for white noise of level 0 dB, by simulation. */
-static const float WHITE_DB[FLOOR_QUANTILES] = {-4.70F, -2.93F, -1.34F, -0.31F, 1.23F};
+static const float WHITE_DB[FLOOR_QUANTILES] = {-4.70F, -2.93F, -1.34F, -0.31F};
 
 /* Half-decibel steps from -200 dB up to +56 dB. */
 enum { STEPS = 512, STEPS_IN_A_DB = 2, LOWEST_DB = -200 };

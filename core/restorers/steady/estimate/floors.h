@@ -3,7 +3,7 @@
 
 #include "core/restorers/steady/estimate/tiles.h"
 
-typedef enum { PERCENT_2, PERCENT_10, PERCENT_30, PERCENT_50, PERCENT_80, FLOOR_QUANTILES } FloorQuantile;
+typedef enum { PERCENT_2, PERCENT_10, PERCENT_30, PERCENT_50, FLOOR_QUANTILES } FloorQuantile;
 
 /* Each is corrected so that on Gaussian noise alone, all of them give its level. */
 typedef struct {

@@ -16,13 +16,12 @@ typedef double Belief[LEVELS];
 
 /* The error of a bare floor, and the mean depth of hidden noise. */
 static const float BARE_ERROR_DB = 1;
-static const float HIDDEN_DEPTH_DB = 50;
-static const float HIDDEN_GAP_DB = 0;
+static const float HIDDEN_DEPTH_DB = 120;
 
 /* The mean size of a step to the next band up: a part for each step, and a part for each octave. */
 static const float STEP_DB = 0.7F;
 static const float RISE_DB_AN_OCTAVE = 3;
-static const float FALL_DB_AN_OCTAVE = 4;
+static const float FALL_DB_AN_OCTAVE = 1.6F;
 static const float CLIFF_SHARE = 0.5F;
 
 /* The odds against a step of any size at all. */
@@ -61,7 +60,7 @@ static double bare_likelihood(const BandEvidence *evidence, double level_db)
 
 static double hidden_likelihood(const BandEvidence *evidence, double level_db)
 {
-    const double depth_db = evidence->floor_db - HIDDEN_GAP_DB - level_db;
+    const double depth_db = evidence->floor_db - level_db;
     if (depth_db <= 0)
         return 0;
     return logistic(-evidence->bare_odds) * fmin(depth_db / 2, 1) * exp(-depth_db / HIDDEN_DEPTH_DB) / HIDDEN_DEPTH_DB;
@@ -156,7 +155,7 @@ void levels_infer(const Floors *floors, double power_db, const SteadySpectrum *k
     const Arena mark = *arena;
     const SteadyBands *bands = &floors->bands;
     BandEvidence evidence[STEADY_MOST_BANDS];
-    band_evidence_weigh(floors, power_db, evidence);
+    band_evidence_weigh(floors, spectrum->kind, power_db, evidence);
     double lowest_db = -INFINITY;
     for (int band = 0; band < bands->count; band++)
         lowest_db = fmax(lowest_db, evidence[band].floor_db + HEADROOM_DB - LEVELS);
@@ -177,9 +176,9 @@ void levels_infer(const Floors *floors, double power_db, const SteadySpectrum *k
     arena_rewind(arena, mark);
 }
 
-void levels_take_as_noise(const Floors *floors, SteadySpectrum *spectrum)
+void levels_take_as_noise(const Floors *floors, SteadyKind kind, SteadySpectrum *spectrum)
 {
-    *spectrum = (SteadySpectrum){.bands = floors->bands};
+    *spectrum = (SteadySpectrum){.kind = kind, .bands = floors->bands};
     for (int band = 0; band < floors->bands.count; band++) {
         const float long_db = floors->db[TILES_LONG][PERCENT_50][band];
         const float level_db = min_float(long_db, floors->db[TILES_MEDIUM][PERCENT_50][band] + 1);

@@ -3,9 +3,10 @@
 
 #include "core/restorers/steady/estimate/floors.h"
 
-/* `power_db` is the recording's mean square, and `known` may be NULL. There must be at least one band. */
+/* `spectrum` comes with its kind. `power_db` is the recording's mean square, and `known` may be NULL. There must be at
+ * least one band. */
 void levels_infer(const Floors *floors, double power_db, const SteadySpectrum *known, Arena *arena,
                   SteadySpectrum *spectrum);
 
 /* For a stretch that holds no music. */
-void levels_take_as_noise(const Floors *floors, SteadySpectrum *spectrum);
+void levels_take_as_noise(const Floors *floors, SteadyKind kind, SteadySpectrum *spectrum);

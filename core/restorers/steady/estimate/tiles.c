@@ -109,27 +109,3 @@ bool tiles_read_all(const SteadyInput *input, TileGrid *grid)
     tiles_close(&reader);
     return row == shape.rows;
 }
-
-/* Hoare's selection. */
-float tiles_quantile(float *values, int count, double share)
-{
-    const int rank = (int)lround(share * (count - 1));
-    for (int low = 0, high = count - 1; low < high;) {
-        const float pivot = values[rank];
-        int i = low, j = high;
-        while (i <= j) {
-            while (values[i] < pivot)
-                i++;
-            while (values[j] > pivot)
-                j--;
-            if (i <= j) {
-                const float swapped = values[i];
-                values[i++] = values[j];
-                values[j--] = swapped;
-            }
-        }
-        low = j < rank ? i : low;
-        high = rank < i ? j : high;
-    }
-    return values[rank];
-}

@@ -55,6 +55,3 @@ typedef struct {
 
 /* All the long tiles, in the input's arena. Returns false only when the watch has told it to stop. */
 bool tiles_read_all(const SteadyInput *input, TileGrid *grid);
-
-/* The value that this share of `values` lies beneath. Reorders them. */
-float tiles_quantile(float *values, int count, double share);

@@ -1,6 +1,6 @@
 /* Whitens and decimates in one pass: each slice is divided by the noise's spectrum, and only its lower bins are
  * synthesised. */
-#include "core/restorers/gabor_smcmc/pilot.h"
+#include "core/restorers/gabor_smcmc/whiten.h"
 
 #include "core/math/lanes.h"
 #include "core/math/random.h"
@@ -15,7 +15,7 @@ static const float WHITEN_OVERLAP = 4;
  * and loud that it would never settle. */
 static const float DEEPEST_DB = 15;
 
-int pilot_decimation(double rate_hz, double bandwidth_hz)
+int gabor_decimation(double rate_hz, double bandwidth_hz)
 {
     int decimation = 1;
     while (rate_hz / (4 * decimation) >= bandwidth_hz)
@@ -23,13 +23,16 @@ int pilot_decimation(double rate_hz, double bandwidth_hz)
     return decimation;
 }
 
-void pilot_bin_powers(const Pilot *pilot, int size, float *powers)
+/* The gain for each bin of a transform of this size. The atoms cannot reach 0 Hz, so that is kept from them. */
+static float *find_gains(const SteadySpectrum *spectrum, Pilot *pilot, int size, Arena *arena)
 {
-    const SteadySpectrum *spectrum = pilot->spectrum;
-    float levels_db[STEADY_MOST_BANDS];
     for (int band = 0; band < spectrum->bands.count; band++)
-        levels_db[band] = max_float(spectrum->level_db[band], spectrum->floor_db[band] - DEEPEST_DB);
-    steady_bin_powers(&spectrum->bands, levels_db, size, powers);
+        pilot->levels_db[band] = max_float(spectrum->level_db[band], spectrum->floor_db[band] - DEEPEST_DB);
+    float *gains = ARENA_NEW(arena, float, fft_bins(size));
+    steady_bin_powers(&spectrum->bands, pilot->levels_db, size, gains);
+    for (int k = 0; k < fft_bins(size); k++)
+        gains[k] = k == 0 ? 0 : 1 / sqrtf(gains[k]);
+    return gains;
 }
 
 /* The model knows no stretch without noise, so the ends and all digital silence are given some. */
@@ -48,7 +51,7 @@ static void fill_silence(const SteadyTask *task, const Pilot *pilot)
     }
 }
 
-bool pilot_whiten(const SteadyTask *task, const Watch *watch, Pilot *pilot)
+bool gabor_whiten(const SteadyTask *task, const Watch *watch, Pilot *pilot)
 {
     Arena *arena = task->segment->arena;
     pilot->samples = ARENA_NEW(arena, float, pilot->count);
@@ -58,10 +61,7 @@ bool pilot_whiten(const SteadyTask *task, const Watch *watch, Pilot *pilot)
     const StftShape wide = {STFT_HANN, size * pilot->decimation, narrow.hop * pilot->decimation};
     Stft *analysis = stft_new(wide), *synthesis = stft_new(narrow);
     float complex *slice = ARENA_NEW(arena, float complex, fft_bins(wide.size));
-    float *gains = ARENA_NEW(arena, float, fft_bins(wide.size));
-    pilot_bin_powers(pilot, wide.size, gains);
-    for (int k = 0; k < fft_bins(size); k++)
-        gains[k] = k == 0 ? 0 : 1 / sqrtf(gains[k]);
+    const float *gains = find_gains(&task->noise->spectrum, pilot, wide.size, arena);
 
     const int64_t frames = task->segment->signal.frames, slices = stft_slice_count(wide, frames);
     int64_t t = 0;

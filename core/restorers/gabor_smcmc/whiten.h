@@ -1,0 +1,12 @@
+/* The signal on which the sampler works: whitened, so that its noise has variance 1 at every frequency, and at a lower
+ * rate, since little music stands above the noise at the top of the band. Sampling turns it into the pilot. */
+#pragma once
+
+#include "core/restorers/steady/wiener.h"
+
+/* The greatest power of two that leaves this much bandwidth. */
+int gabor_decimation(double rate_hz, double bandwidth_hz);
+
+/* Gives a pilot its levels, and its samples in the segment's arena. Returns false only when the watch has told it to
+ * stop. */
+bool gabor_whiten(const SteadyTask *task, const Watch *watch, Pilot *pilot);

@@ -1,0 +1,189 @@
+/* Works a block of slices at a time. The forward filters carry their particles from block to block. The backward ones
+ * begin afresh a little past each block's end, which is enough, since a GARCH process soon forgets. */
+#include "core/restorers/garch_pf/bank.h"
+
+#include <string.h>
+
+#include "core/math/scalar.h"
+#include "core/restorers/steady/wiener/cells.h"
+
+enum { MOST_SLICES = 128, RUN_UP_SHARE = 10, MOST_CELLS = 600000, MOST_PARTICLE_BYTES = 12 << 20 };
+_Static_assert((int)CELL_BLOCK == (int)LANES, "a block of cells is filtered as one");
+
+/* Keeps a silent cell's gain finite. */
+static const float LEAST_POWER = 1e-9F;
+
+static const float SURE_POWER = 10;
+static const float START_NOISE = 2;
+
+/* One slice. */
+typedef struct {
+    float complex *slice;
+    float *powers, *broad, *gains, *errors;
+    float drift, effective;
+} Row;
+
+typedef struct {
+    const SteadyTask *task;
+    const GarchBank *bank;
+    GarchFilter filter;
+    CellKernels cells;
+    Stft *stft;
+    int bins, blocks, row_count;
+    Row *rows; /* a ring */
+    float *noise, *precision, *block_powers;
+    Lanes *forward, *backward; /* the particles of every block, and of one */
+} Run;
+
+static Run open_run(const SteadyTask *task, const GarchBank *bank)
+{
+    Arena *arena = task->segment->arena;
+    const int blocks = divide_up(fft_bins(bank->shape.size), LANES), room = blocks * LANES;
+    GarchModel model = bank->model;
+    model.particles = min_int(model.particles, MOST_PARTICLE_BYTES / (room * sizeof(float)));
+    Run run = {.task = task,
+               .bank = bank,
+               .filter = garch_filter_new(model, task->seed, task->segment->cpu, arena),
+               .cells = cells_kernels(task->segment->cpu),
+               .stft = stft_new(bank->shape),
+               .bins = fft_bins(bank->shape.size),
+               .blocks = blocks,
+               .row_count = min_int(MOST_SLICES, MOST_CELLS / room),
+               .noise = ARENA_NEW(arena, float, room),
+               .precision = ARENA_NEW(arena, float, room),
+               .block_powers = ARENA_NEW(arena, float, blocks),
+               .forward = ARENA_NEW(arena, Lanes, blocks * model.particles),
+               .backward = ARENA_NEW(arena, Lanes, model.particles)};
+    run.rows = ARENA_NEW(arena, Row, run.row_count);
+    for (int i = 0; i < run.row_count; i++)
+        run.rows[i] = (Row){.slice = ARENA_NEW(arena, float complex, room),
+                            .powers = ARENA_NEW(arena, float, room),
+                            .broad = ARENA_NEW(arena, float, blocks),
+                            .gains = ARENA_NEW(arena, float, room),
+                            .errors = ARENA_NEW(arena, float, room)};
+    steady_bin_powers(&task->noise->spectrum.bands, task->noise->spectrum.level_db, bank->shape.size, run.noise);
+    for (int k = 0; k < run.bins; k++)
+        run.precision[k] = 1 / run.noise[k];
+    return run;
+}
+
+static Row *row_of(const Run *run, int64_t t)
+{
+    return &run->rows[t % run->row_count];
+}
+
+static void read_slice(Run *run, int64_t t)
+{
+    const Segment *segment = run->task->segment;
+    const StftShape shape = run->bank->shape;
+    const int64_t start = stft_slice_start(shape, t);
+    Row *row = row_of(run, t);
+    row->drift = steady_drift_at(&run->task->noise->drift, start + shape.size / 2.0);
+    row->effective = 0;
+    stft_analyse(run->stft, run->task->samples, segment->signal.frames, start, row->slice);
+    run->cells.whiten(row->slice, run->precision, 1 / row->drift, run->blocks, row->powers, run->block_powers);
+    cells_broad_excess(run->block_powers, run->blocks, segment->recording.rate_hz / shape.size, row->broad);
+    for (int k = 0; k < run->blocks * LANES; k++)
+        row->powers[k] += LEAST_POWER;
+}
+
+/* A filter that begins in the middle of a note takes the first slice's word for it. */
+static void start_particles(const Run *run, Lanes *excess, int64_t t, int block)
+{
+    for (int i = 0; i < run->filter.model.particles; i++)
+        for (int lane = 0; lane < LANES; lane++)
+            excess[i][lane] = max_float(row_of(run, t)->powers[block * LANES + lane] - START_NOISE, 0);
+}
+
+static GarchEstimate step(Run *run, Lanes *excess, const Row *row, int block)
+{
+    GarchEstimate estimate;
+    const float least = run->bank->least + run->bank->least_follow * row->broad[block];
+    garch_filter_step(&run->filter, excess, row->powers + block * LANES, least, &estimate);
+    return estimate;
+}
+
+static void filter_forward(Run *run, int block, int64_t from, int64_t to)
+{
+    Lanes *excess = run->forward + block * run->filter.model.particles;
+    if (from == 0)
+        start_particles(run, excess, 0, block);
+    for (int64_t t = from; t < to; t++) {
+        Row *row = row_of(run, t);
+        const GarchEstimate estimate = step(run, excess, row, block);
+        memcpy(row->gains + block * LANES, estimate.gain, sizeof estimate.gain);
+        memcpy(row->errors + block * LANES, estimate.error, sizeof estimate.error);
+        for (int lane = 0; lane < LANES; lane++)
+            row->effective += estimate.effective[lane];
+    }
+}
+
+static void filter_backward(Run *run, int block, int64_t from, int64_t to, int64_t end)
+{
+    start_particles(run, run->backward, end - 1, block);
+    for (int64_t t = end - 1; t >= from; t--) {
+        const Row *row = row_of(run, t);
+        const GarchEstimate estimate = step(run, run->backward, row, block);
+        float *gains = row->gains + block * LANES, *errors = row->errors + block * LANES;
+        for (int lane = 0; t < to && lane < LANES; lane++) {
+            gains[lane] = (gains[lane] + estimate.gain[lane]) / 2;
+            errors[lane] = (errors[lane] + estimate.error[lane]) / 2;
+        }
+    }
+}
+
+/* The posterior variance, and the noise that the floor leaves in. */
+static float slice_variance(const Run *run, const Row *row)
+{
+    float sum = 0;
+    for (int k = 0; k < run->bins; k++) {
+        const float left = max_float(1 - row->gains[k] - run->task->most_share, 0);
+        sum += run->noise[k] * (min_float(row->errors[k], 2) + left * left * min_float(row->powers[k], SURE_POWER));
+    }
+    return sum * row->drift / run->bins;
+}
+
+static void write_slice(const Run *run, int64_t t)
+{
+    const SteadyTask *task = run->task;
+    const StftShape shape = run->bank->shape;
+    const int64_t start = stft_slice_start(shape, t), frames = task->segment->signal.frames;
+    const Row *row = row_of(run, t);
+    const float most = task->most_share, sure_power = run->bank->keeps_onsets ? SURE_POWER : INFINITY;
+    for (int k = 0; k < run->bins; k++) {
+        /* The log-spectral estimator raises a cell that happens to be near zero. */
+        const float share = min_float(1 - row->gains[k], 1 / max_float(row->powers[k] - sure_power, 1));
+        row->slice[k] *= min_float(share, share < 0 ? share * most : most);
+    }
+    stft_synthesise(run->stft, row->slice, start, task->removed, frames);
+    if (task->variance)
+        stft_spread(run->stft, slice_variance(run, row), start, task->variance, frames);
+    const int64_t from = start + (shape.size - shape.hop) / 2;
+    if (run->bank->model.method != GARCH_RECURSION && from + shape.hop > 0 && from < frames)
+        steady_trace(task, TRACE_ESS, max_int(from, 0), min_int(from + shape.hop, frames),
+                     row->effective / (run->blocks * LANES));
+}
+
+bool garch_bank_run(const SteadyTask *task, const GarchBank *bank)
+{
+    Run run = open_run(task, bank);
+    const int64_t slices = stft_slice_count(bank->shape, task->segment->signal.frames);
+    const int run_up = bank->is_two_way ? divide_up(run.row_count, RUN_UP_SHARE) : 0;
+    bool is_running = true;
+    for (int64_t from = 0, read = 0; is_running && from < slices; from += run.row_count - run_up) {
+        const int64_t to = min_int(from + run.row_count - run_up, slices), end = min_int(to + run_up, slices);
+        for (; read < end; read++)
+            read_slice(&run, read);
+        for (int block = 0; is_running && block < run.blocks; block++) {
+            filter_forward(&run, block, from, to);
+            if (bank->is_two_way)
+                filter_backward(&run, block, from, to, end);
+            is_running = watch_report(&task->watch, (from + (double)(to - from) * block / run.blocks) / slices);
+        }
+        for (int64_t t = from; is_running && t < to; t++)
+            write_slice(&run, t);
+    }
+    stft_free(run.stft);
+    steady_trace_estimate(task);
+    return is_running;
+}
