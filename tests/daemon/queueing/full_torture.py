@@ -1,0 +1,249 @@
+"""Clients upload, cancel and delete while the daemon is killed and its disk is filled. Then the books must balance.
+
+SHELLAC_TORTURE_KILLS and SHELLAC_TORTURE_SEED set the run. The seed fixes each actor's choices; how they interleave is
+up to the machine.
+"""
+import collections
+import contextlib
+import hashlib
+import http.client
+import http.server
+import json
+import os
+import random
+import sqlite3
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from queueing.helpers import SmallDisk, await_health, create_upload, metric, remove, send_piece
+from support.daemon import FINAL_STATES, DaemonCase, job_path, long_wav, poll, query, short_wav
+
+KILLS = int(os.environ.get("SHELLAC_TORTURE_KILLS", 15))
+SEED = int(os.environ.get("SHELLAC_TORTURE_SEED", 1))
+CLIENTS, MOST_JOBS_EACH = 3, 6
+CUT_OFF = (OSError, http.client.HTTPException)
+KINDS = [(short_wav(), {"restorer": "stable-pf"}), (short_wav(1), {"restorer": "dehum", "format": "flac"}),
+         (long_wav(70, 4000), {"restorer": "stable-pf", "stable-pf.particles": 8})]
+
+
+class Receiver(http.server.BaseHTTPRequestHandler):
+    def do_POST(self):
+        with contextlib.suppress(ValueError, *CUT_OFF):
+            call = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            self.server.ends[call["data"]["id"]].add(call["data"]["state"])
+            self.send_response(204)
+            self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+class Entry:
+    """What a client knows of one submission."""
+
+    def __init__(self, key, kind, path, body):
+        self.key, self.kind, self.path, self.body = key, kind, path, body
+        self.job = None
+        self.may_be_cancelled = self.may_be_deleted = False
+
+
+class Actor:
+    """One user. Whatever the daemon has once told it must stay true."""
+
+    def __init__(self, case, client, number):
+        self.case, self.client, self.name = case, client, f"u{number}"
+        self.rng = random.Random(f"{SEED} {number}")
+        self.entries, self.gone, self.counts, self.keys = [], [], collections.Counter(), 0
+
+    def run(self, is_over):
+        while not is_over.wait(self.rng.uniform(0, 0.03)):
+            with contextlib.suppress(*CUT_OFF):
+                if len(self.entries) < MOST_JOBS_EACH and self.rng.random() < 0.5 or not self.entries:
+                    self.rng.choices([self.by_body, self.by_source, self.by_upload, self.misbehave], [5, 2, 2, 1])[0]()
+                else:
+                    self.attend(self.rng.choice(self.entries))
+
+    def add(self, kind, body, **more):
+        self.keys += 1
+        key = f"{self.name}-{self.keys}"
+        path = "/v1/jobs" + query({**KINDS[kind][1], "external_id": key, "webhook": self.case.webhook, **more})
+        self.entries.append(Entry(key, kind, path, body))
+        self.send(self.entries[-1])
+
+    def by_body(self):
+        kind = self.rng.choices(range(len(KINDS)), [4, 4, 1])[0]
+        self.add(kind, KINDS[kind][0])
+
+    def by_source(self):
+        sources = [entry for entry in self.entries if entry.job]
+        if sources:
+            source = self.rng.choice(sources)
+            self.add(source.kind, b"", source=source.job["id"])
+
+    def by_upload(self):
+        audio = KINDS[0][0]
+        created = create_upload(self.client, len(audio))
+        identifier = created.headers.get("Location", "").rpartition("/")[2]
+        if created.status == 201 and send_piece(self.client, identifier, audio, 0).status == 204:
+            self.add(0, b"", upload=identifier)
+
+    def misbehave(self):
+        self.case.assertIn(self.client.post("/v1/jobs", self.rng.randbytes(3000)).status, (415, 507))
+        with self.client.daemon.socket() as cut:
+            cut.sendall(f"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {self.client.token}\r\n"
+                        "Content-Length: 99999\r\n\r\n".encode() + KINDS[1][0])
+
+    def send(self, entry):
+        """Also when the last attempt got no answer: the key makes that safe."""
+        answer = self.client.post(entry.path, entry.body, headers={"Idempotency-Key": entry.key})
+        self.case.assertIn(answer.status, (202, 507) if entry.body else (202, 507, 404), answer.body)
+        if answer.status == 202:
+            entry.job = answer.json
+            self.counts["accepted"] += 1
+        elif answer.status == 404:
+            self.entries.remove(entry)
+
+    def attend(self, entry):
+        if not entry.job:
+            self.send(entry)
+        elif self.look(entry):
+            choice = self.rng.random()
+            if choice < 0.05:
+                self.cancel(entry)
+            elif choice < 0.1 or entry.job["state"] in FINAL_STATES:
+                self.delete(entry)
+
+    def look(self, entry):
+        answer = self.client.get(job_path(entry.job))
+        if answer.status == 404 and entry.may_be_deleted:
+            self.forget(entry)
+            return False
+        self.case.assertEqual(answer.status, 200, f"job {entry.job['id']} is lost")
+        before, entry.job = entry.job, answer.json
+        self.case.assertGreaterEqual(entry.job["progress"], before["progress"])
+        if before["state"] in FINAL_STATES:
+            self.case.assertEqual(entry.job, before)
+        if entry.job["state"] == "done":
+            self.case.assertEqual(fingerprint(self.client, entry.job), self.case.references[entry.kind])
+        elif entry.job["state"] == "cancelled":
+            self.case.assertTrue(entry.may_be_cancelled or entry.may_be_deleted)
+        elif entry.job["state"] == "failed":
+            self.case.assertEqual(entry.job["error"]["code"], "crashed", entry.job["error"])
+            self.case.assertIn(f"job {entry.job['id']} was interrupted by 2 crashes", self.client.daemon.log)
+        return True
+
+    def cancel(self, entry):
+        entry.may_be_cancelled = True
+        answer = self.client.post(job_path(entry.job) + "/cancel")
+        self.case.assertIn(answer.status, (200, 409, 507), answer.body)
+        if answer.status == 200:
+            entry.job = answer.json
+
+    def delete(self, entry):
+        entry.may_be_deleted = True
+        answer = self.client.delete(job_path(entry.job))
+        self.case.assertIn(answer.status, (204, 507), answer.body)
+        if answer.status == 204:
+            self.forget(entry)
+
+    def forget(self, entry):
+        self.counts[entry.job["state"] if entry.job["state"] in FINAL_STATES else "deleted before its end"] += 1
+        self.entries.remove(entry)
+        self.gone.append(entry.job["id"])
+
+    def settle(self):
+        """In peace: sees each job to its end. Gives the ids of those that exist."""
+        for entry in list(self.entries):
+            poll(lambda: entry.job or entry not in self.entries or self.send(entry))
+            if entry.job and self.look(entry):
+                self.client.wait(entry.job, expect=None)
+                self.look(entry)
+                self.counts[entry.job["state"]] += 1
+        ids = sorted(entry.job["id"] for entry in self.entries)
+        self.case.assertEqual(sorted(job["id"] for job in self.client.jobs()), ids)
+        return ids
+
+
+def fingerprint(client, job):
+    """The files carry a date, so the residual's samples and the trace stand for the job. The result must be whole."""
+    result = client.download(job)
+    assert hashlib.sha256(result).hexdigest() == job["files"]["result"]["sha256"]
+    samples = client.download(job, "residual").partition(b"data")[2]
+    return len(result), hashlib.sha256(samples + client.download(job, "trace.csv")).hexdigest()
+
+
+class Torture(DaemonCase):
+    def setUp(self):
+        super().setUp()
+        self.receiver = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Receiver)
+        self.receiver.ends = collections.defaultdict(set)
+        threading.Thread(target=self.receiver.serve_forever).start()
+        self.addCleanup(self.receiver.server_close)
+        self.addCleanup(self.receiver.shutdown)
+        self.webhook = f"http://127.0.0.1:{self.receiver.server_port}/"
+        self.disk = SmallDisk(self.scratch, 64)
+        self.addCleanup(self.disk.close)
+        self.daemon = self.start("--workers", 2, state=self.disk.state, prefix=self.disk.prefix, settings={
+            "disk_reserve": 0, "webhook_hosts": f"127.0.0.1:{self.receiver.server_port}",
+            "webhook_secret": "whsec_" + "A" * 32})
+        self.references = []
+        for audio, options in KINDS:
+            job = self.daemon.wait(self.daemon.submit(audio, options))
+            self.references.append(fingerprint(self.daemon, job))
+            remove(self.daemon, job)
+
+    def harass(self, futures):
+        rng, fills = random.Random(SEED), 0
+        for _ in range(KILLS):
+            time.sleep(rng.uniform(0.02, 0.7))
+            if rng.random() < 0.2:
+                fills += 1
+                self.disk.fill(leaving=rng.choice([0, 20_000, 600_000]))
+                time.sleep(rng.uniform(0.05, 0.6))
+            if rng.random() < 0.1:  # in the middle of its own start
+                self.daemon.kill()
+                self.daemon.spawn(self.daemon.port)
+                time.sleep(rng.uniform(0, 0.03))
+            self.daemon.restart(kill=True, same_port=True)
+            self.disk.empty()
+            if any(future.done() for future in futures):
+                break
+        return fills
+
+    def check_files(self, ids):
+        view = self.disk.view
+        poll(lambda: sorted(path.name for path in (view / "jobs").iterdir()) == ids, "the last orphan's removal")
+        poll(lambda: not [*view.glob("jobs/*/work"), *view.glob("**/*.part")], "the last working file's removal")
+        self.daemon.reload(upload_expiry="1s")
+        poll(lambda: not list((view / "uploads").iterdir()), "the last upload's expiry")
+
+    def test_every_accepted_job_is_accounted_for(self):
+        admin = self.daemon.add_user("admin", admin=True)
+        actors = [Actor(self, self.daemon.add_user(f"u{number}"), number) for number in range(CLIENTS)]
+        is_over = threading.Event()
+        with ThreadPoolExecutor(CLIENTS) as pool:
+            futures = [pool.submit(actor.run, is_over) for actor in actors]
+            try:
+                fills = self.harass(futures)
+            finally:
+                is_over.set()
+        for future in futures:
+            future.result()
+
+        ids = sorted(identifier for actor in actors for identifier in actor.settle())
+        self.check_files(ids)
+        await_health(self.daemon)
+        stored = sum(path.stat().st_size for path in self.disk.view.glob("jobs/**/*") if path.is_file())
+        poll(lambda: metric(admin, "shellac_stored_bytes") == stored, "the books' balance")
+        poll(lambda: metric(admin, "shellac_webhooks_pending") == 0, "the last webhook")
+        everyone = ids + [identifier for actor in actors for identifier in actor.gone]
+        self.assertEqual({key: len(states) for key, states in self.receiver.ends.items()}, dict.fromkeys(everyone, 1))
+
+        self.daemon.stop()
+        (self.scratch / "copy.db").write_bytes((self.disk.view / "shellac.db").read_bytes())
+        with contextlib.closing(sqlite3.connect(self.scratch / "copy.db")) as database:
+            self.assertEqual(database.execute("PRAGMA integrity_check").fetchall(), [("ok",)])
+        counts = sum((actor.counts for actor in actors), collections.Counter())
+        print(f"\nseed {SEED}: {KILLS} kills, {fills} full disks; jobs: {dict(counts)}")
+        self.assertGreater(counts["done"], 0)

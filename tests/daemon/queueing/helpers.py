@@ -1,0 +1,138 @@
+"""Ways to hold a real daemon's workers and disk still, so that tests of the queue need no luck with timing."""
+import errno
+import os
+import re
+import subprocess
+import unittest
+from pathlib import Path
+
+from support.daemon import job_path, long_wav, poll
+
+QUICK = {"restorer": "dehum"}
+SLOW = {"restorer": "stable-pf", "stable-pf.particles": 4096}
+PLAN_PART = 0.08
+
+
+def folder_of(daemon, job):
+    return daemon.state / "jobs" / job["id"]
+
+
+def await_job(client, job, wanted, what="the job's change"):
+    return poll(lambda: (now := client.job(job)) and wanted(now) and now, what)
+
+
+def await_state(client, job, state):
+    return await_job(client, job, lambda now: now["state"] == state, f"the state {state}")
+
+
+def remove(client, job):
+    client.delete(job_path(job), expect=204)
+
+
+def occupy(client):
+    """Gives a job that is in the middle of its one segment, which will take minutes."""
+    job = client.submit(long_wav(25, 16000), SLOW)
+    return await_job(client, job, lambda now: now["progress"] >= PLAN_PART)
+
+
+def health(daemon):
+    answer = daemon.get("/healthz").json
+    return answer.get("health", answer)
+
+
+def await_problem(daemon, code):
+    return poll(lambda: (answer := daemon.get("/healthz")).status == 503 and answer.json["code"] == code and answer.json,
+                f"the problem {code}")
+
+
+def await_health(daemon):
+    poll(lambda: daemon.get("/healthz").status == 200, "good health")
+
+
+def metric(client, name):
+    return float(re.search(rf"^{re.escape(name)} (\S+)$", client.get("/metrics", expect=200).text, re.M)[1])
+
+
+def cpu_seconds(daemon):
+    fields = Path(f"/proc/{daemon.process.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def create_upload(client, length):
+    headers = {"Tus-Resumable": "1.0.0", "Upload-Length": str(length)}
+    return client.post("/v1/uploads", headers=headers)
+
+
+def upload(client, audio, sent=None):
+    """A resumable upload with its first `sent` bytes, or all of them. Gives its id."""
+    created = create_upload(client, len(audio))
+    assert created.status == 201, created.body
+    identifier = created.headers["Location"].rpartition("/")[2]
+    send_piece(client, identifier, audio[:sent], 0, expect=204)
+    return identifier
+
+
+def send_piece(client, identifier, piece, offset, **more):
+    headers = {"Tus-Resumable": "1.0.0", "Upload-Offset": str(offset), "Content-Type": "application/offset+octet-stream"}
+    return client.request("PATCH", f"/v1/uploads/{identifier}", piece, headers, **more)
+
+
+def look_at_upload(client, identifier):
+    return client.request("HEAD", f"/v1/uploads/{identifier}", headers={"Tus-Resumable": "1.0.0"})
+
+
+class Gate:
+    """Makes a queued job's first file a named pipe. A worker that takes the job then hangs, as on a dead disk."""
+
+    def __init__(self, daemon, job):
+        self.path = folder_of(daemon, job) / "request.json"
+        self.kept = daemon.folder / job["id"]
+        self.path.rename(self.kept)
+        os.mkfifo(self.path)
+
+    def open(self):
+        """Waits until a worker hangs there, and lets it go on."""
+        def writer():
+            try:
+                return os.open(self.path, os.O_WRONLY | os.O_NONBLOCK)
+            except OSError as error:
+                if error.errno != errno.ENXIO:
+                    raise
+
+        with open(poll(writer, "a worker at the gate"), "wb") as pipe:
+            pipe.write(self.kept.read_bytes())
+            self.kept.replace(self.path)
+
+
+class SmallDisk:
+    """A real filesystem of a few megabytes, in a mount namespace of its own, which goes when it is closed.
+
+    A daemon sees it at `state` when run under `prefix`. The test sees it at `view`."""
+
+    def __init__(self, folder, megabytes):
+        self.state = Path(folder) / "disk"
+        self.state.mkdir()
+        script = 'mount -t tmpfs -o "size=$1" none "$2" && echo ready && exec cat'
+        self.holder = subprocess.Popen(["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh",
+                                        f"{megabytes}m", self.state], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        if self.holder.stdout.readline() != b"ready\n":
+            self.close()
+            raise unittest.SkipTest("this system allows no mount namespace, so there is no small disk")
+        self.prefix = ["nsenter", "--target", self.holder.pid, "--user", "--mount", "--preserve-credentials"]
+        self.view = Path(f"/proc/{self.holder.pid}/root{self.state}")
+
+    def fill(self, leaving=0):
+        with open(self.view / "filler", "ab", buffering=0) as filler:
+            try:
+                while True:
+                    filler.write(bytes(1 << 16))
+            except OSError as error:
+                if error.errno != errno.ENOSPC:
+                    raise
+            filler.truncate(max(0, filler.tell() - leaving))
+
+    def empty(self):
+        (self.view / "filler").unlink(missing_ok=True)
+
+    def close(self):
+        self.holder.communicate()

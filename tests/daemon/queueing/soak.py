@@ -1,0 +1,63 @@
+"""Thousands of mixed jobs must leave memory, descriptors, threads and disk flat. SHELLAC_SOAK_JOBS sets how many."""
+import os
+import random
+import re
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from queueing.helpers import health, remove, upload
+from support.daemon import DaemonCase, job_path, long_wav, poll, short_wav
+
+JOBS = int(os.environ.get("SHELLAC_SOAK_JOBS", 5000))
+ROUNDS, CLIENTS, MEGABYTE = 10, 3, 1 << 20
+RESTORERS = ("auto", "stable-pf", "ekf", "garch-pf", "gabor-smcmc", "declick", "dehum", "declick,dehum")
+EXTRAS = ({}, {"format": "flac"}, {"uncertainty": True}, {"start": 0.05, "duration": 0.1}, {"bits": "float"})
+LEAVES = ("result", "residual", "trace.csv", "clicks", "report", "spectrogram.png?of=result&width=64&height=64")
+
+
+def use_once(client, number):
+    """One job's whole life, in one of the many ways that it can go."""
+    rng = random.Random(number)
+    options = {"restorer": rng.choice(RESTORERS), "name": f"side {number}.wav", **rng.choice(EXTRAS)}
+    audio, way = short_wav(seed=number % 7), rng.random()
+    if way < 0.02:
+        audio, options = long_wav(70, 4000), {"restorer": "dehum"}
+    if way > 0.9:
+        client.post("/v1/jobs", rng.randbytes(2000), expect=415)
+    if 0.1 < way < 0.2:
+        job = client.submit(None, options, upload=upload(client, audio))
+    else:
+        job = client.submit(audio, options, headers={"Idempotency-Key": str(number)})
+    fate = rng.random()
+    if fate < 0.1:
+        client.post(job_path(job) + "/cancel")
+    elif fate < 0.3:
+        assert list(client.events(job))[-1][1] == "done"
+    elif fate < 0.9:
+        client.download(client.wait(job), rng.choice(LEAVES))
+    client.jobs(name="side", limit=5)
+    remove(client, job)
+
+
+class Soak(DaemonCase):
+    def measure(self, daemon):
+        process = Path(f"/proc/{daemon.process.pid}")
+        poll(lambda: health(daemon)["busy_workers"] == 0 and not list(daemon.state.glob("*/*")))
+        status = (process / "status").read_text()
+        return {"memory": int(re.search(r"RssAnon:\s*(\d+)", status)[1]) * 1024,
+                "threads": int(re.search(r"Threads:\s*(\d+)", status)[1]),
+                "descriptors": len(list((process / "fd").iterdir())),
+                "disk": sum(path.stat().st_size for path in daemon.state.rglob("*"))}
+
+    def test_nothing_grows(self):
+        daemon = self.start("--workers", 2)
+        clients = [daemon.add_user(f"u{number}") for number in range(CLIENTS)]
+        each, rounds = JOBS // ROUNDS, []
+        with ThreadPoolExecutor(CLIENTS) as pool:
+            for first in range(0, each * ROUNDS, each):
+                list(pool.map(lambda number: use_once(clients[number % CLIENTS], number), range(first, first + each)))
+                rounds.append(self.measure(daemon))
+                print(f"\nafter {first + each} jobs: {rounds[-1]}", end="", flush=True)
+        for name, slack in {"memory": 2 * MEGABYTE, "threads": 0, "descriptors": 1, "disk": MEGABYTE // 2}.items():
+            early, late = ([figures[name] for figures in part] for part in (rounds[:3], rounds[-3:]))
+            self.assertLessEqual(min(late), max(early) + slack, name)
