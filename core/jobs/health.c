@@ -15,7 +15,7 @@ static void check_workers(const Queue *queue, Health *health)
 {
     const double now = clock_monotonic_seconds();
     const Step *step = NULL;
-    LIST_FOREACH(step, &queue->steps, in_queue) {
+    LIST_FOREACH (step, &queue->steps, in_queue) {
         const double heard_at = step->heard_at;
         health->slurm_tasks += step->is_remote;
         health->stalled_workers += !step->is_remote && heard_at > 0 && now - heard_at > queue->config.stall_seconds;
@@ -30,7 +30,7 @@ static void check_disk(const Queue *queue, Health *health)
 {
     int64_t short_of_disk = 0;
     const Ticket *ticket = NULL;
-    TAILQ_FOREACH(ticket, &queue->tickets, link) {
+    TAILQ_FOREACH (ticket, &queue->tickets, link) {
         const char *code = ticket_is_live(ticket) ? ticket_pause(ticket).code : NULL;
         health->paused_jobs += code != NULL;
         short_of_disk += code && strcmp(code, "disk_full") == 0;

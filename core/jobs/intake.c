@@ -64,7 +64,8 @@ static void free_intake(Intake *intake)
     free(intake);
 }
 
-Intake *intake_begin(Queue *queue, const User *caller, int64_t expected_bytes, const char *idempotency_key, Error *error)
+Intake *intake_begin(Queue *queue, const User *caller, int64_t expected_bytes, const char *idempotency_key,
+                     Error *error)
 {
     Intake *intake = memory_new(1, sizeof *intake);
     *intake = (Intake){queue, *caller, .expected_bytes = expected_bytes};
@@ -139,7 +140,8 @@ static bool apply_job(Store *store, void *context, Error *error)
     Staging *staging = &intake->staging;
     const Idempotency *idempotency = &staging->idempotency;
     Digest request;
-    if (idempotency->key && store_find_key(store, staging->job.owner, idempotency->key, &intake->earlier, &request, NULL))
+    if (idempotency->key &&
+        store_find_key(store, staging->job.owner, idempotency->key, &intake->earlier, &request, NULL))
         return strcmp(request.hex, idempotency->request.hex) == 0 ||
                error_set(error, ERROR_CONFLICT, "idempotency_key_reused",
                          "this Idempotency-Key made job %s from another recording or other options: use a new key",

@@ -15,7 +15,8 @@ typedef struct Intake Intake;
 Intake *intake_begin(Queue *queue, const User *caller, int64_t expected_bytes, const char *idempotency_key,
                      Error *error);
 
-/* Call as the body grows, with its length so far, which may pass the one expected. Cheap. Refuses as intake_begin does. */
+/* Call as the body grows, with its length so far, which may pass the one expected. Cheap. Refuses as intake_begin does.
+ */
 bool intake_grow(Intake *intake, int64_t total_bytes, Error *error);
 
 /* The file for the caller to create, write and close. There is no need to sync it. Valid as long as the intake. */

@@ -165,7 +165,7 @@ static void leave_workers(Queue *queue)
         log_line(LOG_LEVEL_WARNING, "stopping without a worker that is stuck: its job resumes at the next start");
     queue->workers = NULL;
     Ticket *ticket = NULL;
-    TAILQ_FOREACH(ticket, &queue->tickets, link)
+    TAILQ_FOREACH (ticket, &queue->tickets, link)
         if (ticket->job->is_in_flight && !job_state_is_final(ticket->job->state)) {
             ticket->course.is_in_flight = false;
             ticket_save(ticket, NULL, NULL);
@@ -194,7 +194,7 @@ void queue_stop(Queue *queue, void (*stopped)(void *context), void *context)
     queue->stopped_context = context;
     queue->stop_by = clock_monotonic_seconds() + STOP_PATIENCE_SECONDS;
     Step *step = NULL;
-    LIST_FOREACH(step, &queue->steps, in_queue)
+    LIST_FOREACH (step, &queue->steps, in_queue)
         if (!step->is_remote)
             step->is_cancelled = true;
     if (queue->cluster)

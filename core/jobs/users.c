@@ -81,7 +81,8 @@ static Store *open_existing(const char *folder, Error *error)
 {
     if (access(path_of("%s/" STORE_FILE_NAME, folder).text, F_OK) == 0 || errno != ENOENT)
         return open_as_owner(folder, error);
-    error_set(error, ERROR_NOT_FOUND, "no_state", "%s is not a state folder yet: name the daemon's with --state", folder);
+    error_set(error, ERROR_NOT_FOUND, "no_state", "%s is not a state folder yet: name the daemon's with --state",
+              folder);
     return NULL;
 }
 
@@ -92,7 +93,8 @@ static bool check_name(const char *name, Error *error)
     text_make_printable(printable);
     return (*name && strcmp(name, printable) == 0 && !strchr(name, ' ')) ||
            error_set(error, ERROR_USAGE, "bad_user_name",
-                     "a user's name is 1 to %d bytes of text, with no spaces or control characters", USER_NAME_BYTES - 1);
+                     "a user's name is 1 to %d bytes of text, with no spaces or control characters",
+                     USER_NAME_BYTES - 1);
 }
 
 bool users_add(const char *state_folder, const char *name, bool is_admin, Token *token, Error *error)

@@ -79,20 +79,20 @@ static void commit_group(Store *store, Entries *group)
     Entry *entry = NULL;
     bool must_sync = false;
     double clock_seconds = 0;
-    STAILQ_FOREACH(entry, group, link) {
+    STAILQ_FOREACH (entry, group, link) {
         must_sync |= !entry->change.skips_sync;
         clock_seconds = entry->clock_seconds;
     }
     Error error;
     bool is_good = sql_script(store, must_sync ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL", &error) &&
                    sql_run(store, "BEGIN IMMEDIATE", NULL, &error);
-    STAILQ_FOREACH(entry, group, link)
+    STAILQ_FOREACH (entry, group, link)
         is_good = is_good && apply_entry(store, entry, &error);
     if (must_sync)
         is_good = is_good && sql_run(store, "UPDATE facts SET clock_seconds = ?", CELLS(CELL(clock_seconds)), &error);
     if (sql_finish(store, is_good, &error))
         return;
-    STAILQ_FOREACH(entry, group, link) {
+    STAILQ_FOREACH (entry, group, link) {
         entry->error = error;
         entry->is_commit_lost = true;
     }

@@ -16,7 +16,8 @@ static bool is_remote(const Ticket *ticket, StepKind kind)
 static int range_length(const Ticket *ticket)
 {
     const Queue *queue = ticket->queue;
-    const double even = ceil((double)ticket->course.segments * room_total(queue->room).jobs / queue->config.slurm.max_tasks);
+    const double even =
+        ceil((double)ticket->course.segments * room_total(queue->room).jobs / queue->config.slurm.max_tasks);
     return fmin(even, fmin(queue->config.slurm.task_segments, ceil(ticket->course.segments / 2.0)));
 }
 
@@ -110,7 +111,7 @@ static Ticket *find_suspect(Queue *queue)
         return NULL;
     queue->has_suspects = false;
     Ticket *ticket = NULL;
-    TAILQ_FOREACH(ticket, &queue->tickets, link) {
+    TAILQ_FOREACH (ticket, &queue->tickets, link) {
         if (!ticket_is_live(ticket) || ticket->course.crashes < CRASHES_BEFORE_ALONE)
             continue;
         queue->has_suspects = true;
@@ -124,7 +125,8 @@ static Ticket *find_suspect(Queue *queue)
 static bool start_one(Queue *queue, Venue *venue)
 {
     const bool has_worker = queue->worker_steps < queue->config.workers;
-    if (!is_open(queue, venue) || venue->steps >= venue_capacity(queue, venue) || (venue == &queue->local && !has_worker))
+    if (!is_open(queue, venue) || venue->steps >= venue_capacity(queue, venue) ||
+        (venue == &queue->local && !has_worker))
         return false;
     const Share *share = fair_pick(venue->fair, next_step_seconds);
     if (!share || (!has_worker && !is_remote(share->job, ticket_next_step(share->job))))

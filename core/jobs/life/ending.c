@@ -89,7 +89,8 @@ static void commit_end(Ticket *ticket)
     End *end = memory_new(1, sizeof *end);
     *end = (End){ticket, job, .clock_seconds = writer_clock_seconds(queue->writer)};
     if (job->webhook && queue->courier.make_body)
-        end->delivery = (Delivery){id_new(), job->id, job->webhook, queue->courier.make_body(queue->courier.context, job), 0};
+        end->delivery =
+            (Delivery){id_new(), job->id, job->webhook, queue->courier.make_body(queue->courier.context, job), 0};
     ticket->holds++;
     ticket->is_committing_end = true;
     writer_submit(queue->writer, (Change){apply_end, finish_end, end, .skips_sync = false});
@@ -98,7 +99,7 @@ static void commit_end(Ticket *ticket)
 static Job *decide(Ticket *ticket, JobState state)
 {
     Step *step = NULL;
-    LIST_FOREACH(step, &ticket->steps, in_ticket)
+    LIST_FOREACH (step, &ticket->steps, in_ticket)
         step->is_cancelled = true;
     if (ticket->queue->cluster)
         cluster_wake(ticket->queue->cluster);

@@ -1,7 +1,8 @@
 /* A job's end. Its steps are told to stop at once; its row and its webhook call are committed together; and when the
  * last step has come back, its folder is tidied and its ticket freed.
  *
- * The first end that is decided stands. A commit that fails is tried again, since nothing else can become of the job. */
+ * The first end that is decided stands. A commit that fails is tried again, since nothing else can become of the job.
+ */
 #pragma once
 
 #include "core/jobs/life/ticket.h"

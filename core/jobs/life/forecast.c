@@ -54,7 +54,7 @@ double forecast_step_seconds(const Ticket *ticket, StepKind kind)
     double seconds = GUESS_WEIGHT_SEGMENTS * guess + (kind == STEP_SEGMENTS ? ticket->timed_seconds : 0);
     double steps = GUESS_WEIGHT_SEGMENTS + (kind == STEP_SEGMENTS ? ticket->timed_segments : 0);
     const Step *step = NULL;
-    LIST_FOREACH(step, &ticket->steps, in_ticket)
+    LIST_FOREACH (step, &ticket->steps, in_ticket)
         if (step->kind == kind) {
             seconds += step->seconds;
             steps += step->finished + step->fraction;
@@ -87,7 +87,7 @@ static Finished finished_of(const Ticket *ticket)
     const double count = segment_count(ticket);
     Finished finished = {ticket->course.segments > 0, ticket->segments_done / count, 0};
     const Step *step = NULL;
-    LIST_FOREACH(step, &ticket->steps, in_ticket) {
+    LIST_FOREACH (step, &ticket->steps, in_ticket) {
         if (step->kind == STEP_PLAN)
             finished.plan = fmax(finished.plan, step->fraction);
         else if (step->kind == STEP_SEGMENTS)
@@ -127,7 +127,7 @@ static double seconds_until_free(const Queue *queue, const Venue *venue)
         return 0;
     double soonest = INFINITY;
     const Step *step = NULL;
-    LIST_FOREACH(step, &queue->steps, in_queue)
+    LIST_FOREACH (step, &queue->steps, in_queue)
         if (step->ticket->venue == venue) {
             const double left = (step->kind == STEP_SEGMENTS ? step->count - step->finished : 1) - step->fraction;
             soonest = fmin(soonest, left * forecast_step_seconds(step->ticket, step->kind));
@@ -138,7 +138,7 @@ static double seconds_until_free(const Queue *queue, const Venue *venue)
 static void forecast_venue(Queue *queue, Venue *venue)
 {
     Ticket *ticket = NULL;
-    TAILQ_FOREACH(ticket, &queue->tickets, link)
+    TAILQ_FOREACH (ticket, &queue->tickets, link)
         if (ticket->venue == venue && ticket->share.lane)
             update_share(ticket);
     venue->backlog_seconds = fair_forecast(venue->fair, venue_capacity(queue, venue), seconds_until_free(queue, venue));

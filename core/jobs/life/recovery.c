@@ -36,12 +36,13 @@ bool recovery_load(Queue *queue, Error *error)
 void recovery_judge(Queue *queue)
 {
     Error cause;
-    error_set(&cause, ERROR_SYSTEM, "crashed",
-              "the server crashed %d times in a row while working on this job, the last time with no other job running. "
-              "Check the recording and the server's memory, and submit it again",
-              CRASHES_BEFORE_ALONE + 1);
+    error_set(
+        &cause, ERROR_SYSTEM, "crashed",
+        "the server crashed %d times in a row while working on this job, the last time with no other job running. "
+        "Check the recording and the server's memory, and submit it again",
+        CRASHES_BEFORE_ALONE + 1);
     Ticket *ticket = NULL;
-    TAILQ_FOREACH(ticket, &queue->tickets, link)
+    TAILQ_FOREACH (ticket, &queue->tickets, link)
         if (ticket_is_live(ticket) && ticket->course.crashes > CRASHES_BEFORE_ALONE)
             ending_fail(ticket, &cause);
 }

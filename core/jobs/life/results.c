@@ -26,7 +26,7 @@ static void note_progress(Ticket *ticket)
 void results_save_progress(Queue *queue)
 {
     const Step *step = NULL;
-    LIST_FOREACH(step, &queue->steps, in_queue) {
+    LIST_FOREACH (step, &queue->steps, in_queue) {
         Ticket *ticket = step->ticket;
         ticket->venue->is_forecast_stale = true;
         if (!ticket_is_live(ticket) || ticket->holds > 0)
@@ -99,7 +99,8 @@ static void retry_or_fail(Ticket *ticket, const Step *step)
     }
     log_line(LOG_LEVEL_WARNING, "job %s will try again: %s", ticket->id.text, step->error.message);
     ticket->is_planned = false;
-    wait_before_retry(ticket, step->is_remote ? FIRST_RETRY_SECONDS * failures : ldexp(FIRST_RETRY_SECONDS, failures - 1));
+    wait_before_retry(ticket,
+                      step->is_remote ? FIRST_RETRY_SECONDS * failures : ldexp(FIRST_RETRY_SECONDS, failures - 1));
 }
 
 static void judge(Ticket *ticket, const Step *step)

@@ -159,7 +159,7 @@ void ticket_mark_segment(Ticket *ticket, int index, SegmentState state)
 bool ticket_has_worker(const Ticket *ticket)
 {
     const Step *step = NULL;
-    LIST_FOREACH(step, &ticket->steps, in_ticket)
+    LIST_FOREACH (step, &ticket->steps, in_ticket)
         if (!step->is_remote)
             return true;
     return false;
@@ -186,7 +186,8 @@ Pause ticket_pause(const Ticket *ticket)
 {
     const Queue *queue = ticket->queue;
     if (ticket->is_short_of_disk || !has_disk(ticket))
-        return (Pause){"disk_full", "paused, because the server's disk is full: it goes on by itself when there is room"};
+        return (Pause){"disk_full",
+                       "paused, because the server's disk is full: it goes on by itself when there is room"};
     if (ticket->venue == &queue->remote && cluster_problem(queue->cluster))
         return (Pause){"slurm_down", "waiting, because the Slurm cluster takes no work: it goes on by itself"};
     return (Pause){0};
@@ -195,6 +196,5 @@ Pause ticket_pause(const Ticket *ticket)
 /* A step that found the disk full is simply tried again, since only trying tells whether there is room enough now. */
 bool ticket_may_run(const Ticket *ticket)
 {
-    return has_disk(ticket) &&
-           (ticket->retry_at == 0 || clock_monotonic_seconds() >= ticket->retry_at);
+    return has_disk(ticket) && (ticket->retry_at == 0 || clock_monotonic_seconds() >= ticket->retry_at);
 }

@@ -55,7 +55,7 @@ void fair_free(Fair *fair)
 static Flow *flow_of_user(Flow *root, int64_t user)
 {
     Flow *flow = NULL;
-    TAILQ_FOREACH(flow, &root->children, link)
+    TAILQ_FOREACH (flow, &root->children, link)
         if (flow->user == user)
             return flow;
     flow = flow_init(memory_new(1, sizeof *flow), root);
@@ -67,7 +67,7 @@ static Flow *flow_of_user(Flow *root, int64_t user)
 static Flow *lane_of_size(Flow *user, double size)
 {
     Flow *larger = NULL;
-    TAILQ_FOREACH(larger, &user->children, link)
+    TAILQ_FOREACH (larger, &user->children, link)
         if (size <= larger->size * LIKE_SIZE_RATIO)
             break;
     if (larger && size * LIKE_SIZE_RATIO >= larger->size)
@@ -117,13 +117,13 @@ static double shortfall_of(const Flow *flow)
 static void pick_within(Flow *flow, double (*step_seconds)(const void *job))
 {
     Share *share = NULL;
-    TAILQ_FOREACH(share, &flow->shares, link)
+    TAILQ_FOREACH (share, &flow->shares, link)
         if (!isnan(flow->step_seconds = step_seconds(share->job)))
             break;
     flow->candidate = share;
 
     Flow *child = NULL, *best = NULL;
-    TAILQ_FOREACH(child, &flow->children, link) {
+    TAILQ_FOREACH (child, &flow->children, link) {
         pick_within(child, step_seconds);
         if (child->candidate && (!best || shortfall_of(child) < shortfall_of(best)))
             best = child;
@@ -144,9 +144,9 @@ static void charge_among_rivals(Flow *served, double seconds)
 {
     Flow *flow = NULL;
     double weights = 0;
-    TAILQ_FOREACH(flow, &served->parent->children, link)
+    TAILQ_FOREACH (flow, &served->parent->children, link)
         weights += flow == served || flow->candidate ? weight_of(flow) : 0;
-    TAILQ_FOREACH(flow, &served->parent->children, link)
+    TAILQ_FOREACH (flow, &served->parent->children, link)
         flow->credit_seconds += flow == served || flow->candidate ? seconds * weight_of(flow) / weights : 0;
     served->credit_seconds -= seconds;
 
@@ -165,10 +165,10 @@ static double sum_backlog(Flow *flow)
 {
     flow->backlog_seconds = 0;
     const Share *share = NULL;
-    TAILQ_FOREACH(share, &flow->shares, link)
+    TAILQ_FOREACH (share, &flow->shares, link)
         flow->backlog_seconds += share->left_seconds;
     Flow *child = NULL;
-    TAILQ_FOREACH(child, &flow->children, link)
+    TAILQ_FOREACH (child, &flow->children, link)
         flow->backlog_seconds += sum_backlog(child);
     return flow->backlog_seconds;
 }
@@ -180,7 +180,7 @@ static double work_of_all(const Flow *flow, double seconds)
     for (; flow->parent; flow = flow->parent) {
         const double per_weight = seconds / weight_of(flow);
         const Flow *rival = NULL;
-        TAILQ_FOREACH(rival, &flow->parent->children, link)
+        TAILQ_FOREACH (rival, &flow->parent->children, link)
             seconds += rival == flow ? 0 : fmin(rival->backlog_seconds, per_weight * weight_of(rival));
     }
     return seconds;
@@ -205,7 +205,7 @@ static void forecast_within(Flow *flow, Forecast *forecast)
 {
     double ahead_seconds = 0;
     Share *share = NULL;
-    TAILQ_FOREACH(share, &flow->shares, link) {
+    TAILQ_FOREACH (share, &flow->shares, link) {
         double wait_seconds = 0;
         share->position = 0;
         share->has_forecast = true;
@@ -220,7 +220,7 @@ static void forecast_within(Flow *flow, Forecast *forecast)
         forecast->last_seconds = fmax(forecast->last_seconds, share->eta_seconds);
     }
     Flow *child = NULL;
-    TAILQ_FOREACH(child, &flow->children, link)
+    TAILQ_FOREACH (child, &flow->children, link)
         forecast_within(child, forecast);
 }
 

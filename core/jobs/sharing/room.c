@@ -93,7 +93,8 @@ static bool quota_allows(const QueueConfig *config, const Claim *account, const 
 {
     if (config->user_max_jobs > 0 && passes(account->jobs, claim->jobs, config->user_max_jobs))
         return error_set(error, ERROR_BUSY, "quota_jobs",
-                         "you have your quota of %" PRId64 " jobs queued or running: wait for one to end, or cancel one",
+                         "you have your quota of %" PRId64
+                         " jobs queued or running: wait for one to end, or cancel one",
                          config->user_max_jobs);
     if (config->user_max_bytes > 0 && passes(account->bytes, claim->bytes, config->user_max_bytes))
         return error_set(error, ERROR_BUSY, "quota_bytes",

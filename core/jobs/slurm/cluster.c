@@ -56,8 +56,13 @@ Cluster *cluster_new(Queue *queue, const QueueConfig *config, const char *files_
     if (!round_write_script(files_folder, error))
         return NULL;
     Cluster *cluster = memory_new(1, sizeof *cluster);
-    *cluster = (Cluster){queue, config, *hooks, path_of("%s", files_folder), program,
-                         path_of("shellac-%.8s-", identity->text), .polled_at = -INFINITY};
+    *cluster = (Cluster){queue,
+                         config,
+                         *hooks,
+                         path_of("%s", files_folder),
+                         program,
+                         path_of("shellac-%.8s-", identity->text),
+                         .polled_at = -INFINITY};
     TAILQ_INIT(&cluster->tasks);
     return cluster;
 }
@@ -170,7 +175,8 @@ static void judge_task(Cluster *cluster, Task *task, const Errand *errand)
         step->error = errand->status.error;
     else if (step->finished < step->count)
         error_set(&step->error, ERROR_SYSTEM, "task_lost",
-                  "Slurm job %" PRId64 " %s (%s) before it had finished segment %d. Check its time and memory, and that "
+                  "Slurm job %" PRId64
+                  " %s (%s) before it had finished segment %d. Check its time and memory, and that "
                   "the nodes can reach the job folders and the program",
                   task->number, reason, sighting ? sighting->state : "no state", step->first + step->finished);
     hand_back(cluster, task);
@@ -179,7 +185,7 @@ static void judge_task(Cluster *cluster, Task *task, const Errand *errand)
 static bool is_known(const Cluster *cluster, int64_t number)
 {
     const Task *task = NULL;
-    TAILQ_FOREACH(task, &cluster->tasks, link)
+    TAILQ_FOREACH (task, &cluster->tasks, link)
         if (task->number == number)
             return true;
     return false;
@@ -277,7 +283,7 @@ static bool gather_errands(Cluster *cluster, Round *round)
 {
     bool has_new = false;
     Task *task = NULL;
-    TAILQ_FOREACH(task, &cluster->tasks, link) {
+    TAILQ_FOREACH (task, &cluster->tasks, link) {
         const Step *step = task->step;
         if (step->is_cancelled && task->number != 0 && !task->is_cancel_sent) {
             add_stray(cluster, task->number);

@@ -19,7 +19,8 @@ static const double PATIENCE_SECONDS = 60;
 
 /* A task inherits sbatch's environment, so the daemon's secrets and systemd's sockets stay behind; and so do the
  * SBATCH_ and SQUEUE_ variables, which would change what the commands do. */
-static const char *const PASSED_ON[] = {"PATH=", "LD_LIBRARY_PATH=", "SLURM_CONF=", "SLURM_CONF_SERVER=", "SHELLAC_CPU="};
+static const char *const PASSED_ON[] = {
+    "PATH=", "LD_LIBRARY_PATH=", "SLURM_CONF=", "SLURM_CONF_SERVER=", "SHELLAC_CPU="};
 
 static void choose_environment(char **chosen)
 {
@@ -97,9 +98,9 @@ static bool await(const char *name, pid_t child, int pipes[STREAMS][2], const at
         kill(-child, SIGKILL);
     int status = -1;
     TEMP_FAILURE_RETRY(waitpid(child, &status, 0));
-    const bool is_good = (has_ended && status == 0) ||
-                         error_set(error, ERROR_SYSTEM, "slurm_down", "Slurm's %s failed: %s", name,
-                                   has_ended ? as_one_line(&complaint) : "it did not answer");
+    const bool is_good =
+        (has_ended && status == 0) || error_set(error, ERROR_SYSTEM, "slurm_down", "Slurm's %s failed: %s", name,
+                                                has_ended ? as_one_line(&complaint) : "it did not answer");
     text_free(&complaint);
     return is_good;
 }

@@ -114,7 +114,8 @@ static bool has_any(const char *text, const char *const *parts)
 /* The states and reasons are those of squeue(1). A state that we do not know is taken to be a wait. */
 static TaskPhase phase_of(const char *state, const char *reason)
 {
-    if (HAS_ANY(state, "COMPLETED", "CANCELLED", "FAIL", "TIMEOUT", "PREEMPTED", "DEADLINE", "OUT_OF_MEMORY", "REVOKED"))
+    if (HAS_ANY(state, "COMPLETED", "CANCELLED", "FAIL", "TIMEOUT", "PREEMPTED", "DEADLINE", "OUT_OF_MEMORY",
+                "REVOKED"))
         return TASK_GONE;
     if (HAS_ANY(state, "COMPLETING", "STAGE_OUT"))
         return TASK_LEAVING;
@@ -159,7 +160,8 @@ static void read_sighting(Round *round, char *line)
 
 static void list_tasks(Round *round)
 {
-    static const char *const SQUEUE[] = {"squeue", "--me", "--all", "--noheader", "--states=all", "--format=%i|%T|%j|%r"};
+    static const char *const SQUEUE[] = {"squeue",     "--me",         "--all",
+                                         "--noheader", "--states=all", "--format=%i|%T|%j|%r"};
     Words words = {0};
     for (size_t i = 0; i < COUNT_OF(SQUEUE); i++)
         ADD_WORD(&words, "%s", SQUEUE[i]);

@@ -10,8 +10,8 @@
 
 typedef enum {
     TASK_GONE,
-    TASK_WAITING, /* for a node, or suspended */
-    TASK_BLOCKED, /* by a partition or nodes that are down, or by settings that cannot be met */
+    TASK_WAITING,  /* for a node, or suspended */
+    TASK_BLOCKED,  /* by a partition or nodes that are down, or by settings that cannot be met */
     TASK_PUT_BACK, /* requeued, which makes Slurm wait for minutes; or held after a failed launch */
     TASK_RUNNING,
     TASK_LEAVING,

@@ -17,8 +17,9 @@ static Path path_of_status(const char *folder, int64_t task)
 bool task_status_save(const char *folder, int64_t task, const TaskStatus *status)
 {
     const Error *error = &status->error;
-    json_t *object = json_pack(STATUS_FORMAT, "segment", status->segment, "fraction", status->fraction, "seconds",
-                               status->seconds, "kind", (int)error->kind, "code", error->code, "message", error->message);
+    json_t *object =
+        json_pack(STATUS_FORMAT, "segment", status->segment, "fraction", status->fraction, "seconds", status->seconds,
+                  "kind", (int)error->kind, "code", error->code, "message", error->message);
     char *text = json_dumps(object, JSON_COMPACT);
     const bool is_saved = text && file_save(path_of_status(folder, task).text, text, strlen(text), false, NULL);
     free(text);

@@ -67,7 +67,8 @@ int slurm_task_main(int count, char **arguments)
     int64_t first = 0, segments = 0;
     if (count != 4 || !parse_integer(arguments[1], &first) || !parse_integer(arguments[2], &segments) || first < 0 ||
         segments < 1 || segments > INT_MAX - first || !number || !parse_integer(number, &task.number)) {
-        log_line(LOG_LEVEL_ERROR, "usage, within a Slurm job: shellacd " SLURM_TASK_COMMAND " FOLDER FIRST COUNT BUILD");
+        log_line(LOG_LEVEL_ERROR,
+                 "usage, within a Slurm job: shellacd " SLURM_TASK_COMMAND " FOLDER FIRST COUNT BUILD");
         return EXIT_USAGE;
     }
     task.folder = arguments[0];

@@ -9,8 +9,8 @@
 
 typedef struct {
     Path folder, original;
-    Path link_to;     /* the file that is to be the original, if it was not written in place; otherwise empty */
-    char *origin;     /* NULL for a body; otherwise the source or the upload, as the request named it */
+    Path link_to; /* the file that is to be the original, if it was not written in place; otherwise empty */
+    char *origin; /* NULL for a body; otherwise the source or the upload, as the request named it */
     char *expected_sha256, *default_name; /* each may be NULL */
     Options *options;
     Limits limits;

@@ -46,7 +46,9 @@ static bool plan(Step *step, const Watch *watch)
     const char *folder = step->folder.text;
     if (pipeline_is_done(folder))
         return collect_outcome(step);
-    if (step->is_folder_idle)
+    if (!file_exists(path_of("%s/work", folder).text)) /* as after a restore from a backup: the plan is of no use */
+        pipeline_remove_work(folder);
+    else if (step->is_folder_idle)
         pipeline_remove_drafts(folder);
     if (!pipeline_plan(folder, watch, &step->plan, &step->error))
         return false;

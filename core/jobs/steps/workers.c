@@ -67,7 +67,7 @@ static void hand_back_finished(uv_async_t *handle)
 {
     const Workers *workers = handle->data;
     Worker *worker = NULL;
-    SLIST_FOREACH(worker, &workers->all, link) {
+    SLIST_FOREACH (worker, &workers->all, link) {
         Step *step = take_finished(worker);
         if (step)
             workers->finished(step);
@@ -110,7 +110,7 @@ bool workers_run(Workers *workers, Step *step, Error *error)
 {
     Worker *worker = NULL;
     pthread_mutex_lock(&workers->lock);
-    SLIST_FOREACH(worker, &workers->all, link)
+    SLIST_FOREACH (worker, &workers->all, link)
         if (!worker->step) {
             worker->step = step;
             pthread_cond_signal(&worker->has_step);
@@ -133,7 +133,7 @@ bool workers_stop(Workers *workers)
     Worker *worker = NULL;
     pthread_mutex_lock(&workers->lock);
     workers->is_stopping = true;
-    SLIST_FOREACH(worker, &workers->all, link) {
+    SLIST_FOREACH (worker, &workers->all, link) {
         are_all_idle &= !worker->step;
         pthread_cond_signal(&worker->has_step);
     }

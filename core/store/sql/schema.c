@@ -95,8 +95,8 @@ static bool add_facts(Store *store, Error *error)
 static bool migrate(Store *store, Error *error)
 {
     int64_t version = 0;
-    bool is_good = sql_script(store, "PRAGMA journal_mode = WAL; BEGIN IMMEDIATE", error) &&
-                   read_version(store, &version, error);
+    bool is_good =
+        sql_script(store, "PRAGMA journal_mode = WAL; BEGIN IMMEDIATE", error) && read_version(store, &version, error);
     for (int64_t next = version; is_good && next < VERSION; next++)
         is_good = sql_script(store, MIGRATIONS[next], error) && (next > 0 || add_facts(store, error));
     char *stamp = text_format("PRAGMA user_version = %d", VERSION);

@@ -130,7 +130,8 @@ static bool read_range(Store *store, Page *page, const char *range, const char *
 /* First the rest of the cursor's own score, which thousands may share; then the lower ones. */
 static bool read_by_score(Store *store, Page *page, Error *error)
 {
-    return (isinf(page->after.score) || read_range(store, page, "review_score = ?6 AND number < ?5", "number DESC", error)) &&
+    return (isinf(page->after.score) ||
+            read_range(store, page, "review_score = ?6 AND number < ?5", "number DESC", error)) &&
            read_range(store, page, "review_score < ?6", "review_score DESC, number DESC", error);
 }
 

@@ -42,9 +42,9 @@ bool job_rows_select(Store *store, const char *rest, const Cell *values, JobVisi
     char *sql = text_format("SELECT number, (SELECT name FROM users WHERE users.number = owner), " FIRST_COLUMNS
                             ", " LAST_COLUMNS " %s",
                             rest);
-    const bool is_good =
-        sql_each(store, sql, values, CELLS(CELL(job->number), LETTERS(job->owner_name), FIRST_CELLS(job), LAST_CELLS(job)),
-                 take_job, &rows, error);
+    const bool is_good = sql_each(store, sql, values,
+                                  CELLS(CELL(job->number), LETTERS(job->owner_name), FIRST_CELLS(job), LAST_CELLS(job)),
+                                  take_job, &rows, error);
     free(sql);
     return is_good;
 }
@@ -106,7 +106,8 @@ bool store_save_course(Store *store, int64_t number, const JobCourse *course, Er
 
 bool store_count_crash(Store *store, Error *error)
 {
-    return sql_run(store, "UPDATE jobs SET crashes = crashes + is_in_flight, is_in_flight = 0, state = 0 WHERE state = 1",
+    return sql_run(store,
+                   "UPDATE jobs SET crashes = crashes + is_in_flight, is_in_flight = 0, state = 0 WHERE state = 1",
                    NULL, error);
 }
 

@@ -75,8 +75,12 @@ Test(store, any_list_gives_each_matching_job_once_and_in_order)
     Job jobs[JOBS];
     for (int i = 0; i < JOBS; i++) {
         const JobState state = i % 2 ? JOB_DONE : random_bits(&random) % JOB_STATES;
-        jobs[i] = (Job){.id = id_new(), .state = state, .owner = random_bits(&random) % 3, .name = ANY(&random, NAMES),
-                        .external_id = ANY(&random, EXTERNAL_IDS), .options_json = "{}",
+        jobs[i] = (Job){.id = id_new(),
+                        .state = state,
+                        .owner = random_bits(&random) % 3,
+                        .name = ANY(&random, NAMES),
+                        .external_id = ANY(&random, EXTERNAL_IDS),
+                        .options_json = "{}",
                         .review_score = state == JOB_DONE ? (random_bits(&random) % 4) / 3.0 : JOB_NO_SCORE};
         cr_assert(store_add_job(store, &jobs[i], &(Idempotency){0}, NULL));
     }
@@ -103,11 +107,13 @@ Test(store, any_list_gives_each_matching_job_once_and_in_order)
 
 Test(store, a_cursor_that_we_did_not_make_is_refused)
 {
-    const char *const cursors[] = {"x", "1", "1-", "-1-0", "1-7ff8000000000000", "1-0 ", "01-0", "1-0; DROP TABLE jobs"};
+    const char *const cursors[] = {
+        "x", "1", "1-", "-1-0", "1-7ff8000000000000", "1-0 ", "01-0", "1-0; DROP TABLE jobs"};
     for (size_t i = 0; i < COUNT_OF(cursors); i++) {
         Cursor next;
         Error error;
-        cr_expect_not(store_list_jobs(store, -1, &(JobQuery){.after = cursors[i], .limit = 1}, see, NULL, &next, &error));
+        cr_expect_not(
+            store_list_jobs(store, -1, &(JobQuery){.after = cursors[i], .limit = 1}, see, NULL, &next, &error));
         cr_expect_str_eq(error.code, "bad_cursor");
     }
 }
