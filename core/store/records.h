@@ -41,9 +41,9 @@ static inline bool job_state_is_final(JobState state)
 typedef struct {
     int64_t number; /* the order of arrival */
     Id id;
+    char owner_name[USER_NAME_BYTES]; /* empty if the daemon was open */
     JobState state;
     int64_t owner;
-    char owner_name[USER_NAME_BYTES]; /* empty if the daemon was open */
     char *name, *external_id, *webhook;
     char *options_json;                              /* as resolved */
     char *summary_json, *warnings_json, *files_json; /* those parts of pipeline_outcome, once it is done */

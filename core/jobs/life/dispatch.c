@@ -50,12 +50,12 @@ static Step *new_step(Ticket *ticket, StepKind kind, int first, int count)
     LIST_INSERT_HEAD(&queue->steps, step, in_queue);
     queue->worker_steps += !step->is_remote;
     ticket->venue->steps++;
-    ticket->venue->is_forecast_stale = true;
     fair_charge(&ticket->share, step->charged_seconds);
     ticket->retry_at = 0;
     ticket->course.state = JOB_RUNNING;
     if (!ticket->course.started_ms)
         ticket->course.started_ms = clock_wall_ms();
+    ticket_book(ticket);
     queue_quicken(queue);
     return step;
 }

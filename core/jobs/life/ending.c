@@ -31,8 +31,6 @@ static void answer_waiters(Ticket *ticket, const Error *error)
 static void count_and_log(Queue *queue, const Job *job)
 {
     queue->figures.jobs_ended[job->state]++;
-    if (job->state == JOB_DONE)
-        queue->figures.audio_seconds += (double)job->frames / job->rate_hz;
     Text line = {0};
     text_printf(&line, "job %s %s seconds=%.3f user=%s", job->id.text, job_state_name(job->state),
                 (job->finished_ms - job->created_ms) / 1000.0, *job->owner_name ? job->owner_name : "-");
@@ -125,6 +123,13 @@ static void set_json(char **field, const json_t *outcome, const char *key)
     *field = text;
 }
 
+static double restored_seconds(const Job *job, const json_t *options)
+{
+    const json_t *duration = json_object_get(options, "duration");
+    const double rest = (double)job->frames / job->rate_hz - json_number_value(json_object_get(options, "start"));
+    return json_is_number(duration) ? fmin(rest, json_number_value(duration)) : rest;
+}
+
 void ending_succeed(Ticket *ticket, const Step *step)
 {
     Job *job = decide(ticket, JOB_DONE);
@@ -140,6 +145,7 @@ void ending_succeed(Ticket *ticket, const Step *step)
     set_json(&job->summary_json, step->outcome, "summary");
     set_json(&job->warnings_json, step->outcome, "warnings");
     set_json(&job->files_json, step->outcome, "files");
+    ticket->queue->figures.audio_seconds += restored_seconds(job, json_object_get(step->outcome, "options"));
     commit_end(ticket);
 }
 

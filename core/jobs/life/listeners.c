@@ -24,10 +24,10 @@ JobListener *queue_listen(Queue *queue, const Id *id, JobVisitor *changed, void 
     return listener;
 }
 
-static void detach(JobListener *listener)
+static void detach(Ticket *ticket, JobListener *listener)
 {
-    if (listener->ticket->next_listener == listener)
-        listener->ticket->next_listener = LIST_NEXT(listener, link);
+    if (ticket->next_listener == listener)
+        ticket->next_listener = LIST_NEXT(listener, link);
     LIST_REMOVE(listener, link);
     listener->ticket = NULL;
 }
@@ -35,14 +35,14 @@ static void detach(JobListener *listener)
 void queue_unlisten(JobListener *listener)
 {
     if (listener && listener->ticket)
-        detach(listener);
+        detach(listener->ticket, listener);
     free(listener);
 }
 
 void listeners_detach(Ticket *ticket)
 {
     while (!LIST_EMPTY(&ticket->listeners))
-        detach(LIST_FIRST(&ticket->listeners));
+        detach(ticket, LIST_FIRST(&ticket->listeners));
 }
 
 void listeners_tell(Ticket *ticket)

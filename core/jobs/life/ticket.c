@@ -18,12 +18,12 @@ static int compare_ids(const void *a, const void *b)
     return strcmp(a, b);
 }
 
-static void book(Ticket *ticket)
+void ticket_book(Ticket *ticket)
 {
     const Job *job = ticket->job;
     Claim claim = {.user = job->owner};
     if (!job_state_is_final(job->state))
-        claim = (Claim){job->owner, .jobs = 1, .waiting = job->state == JOB_QUEUED, .promised = job->working_bytes};
+        claim = (Claim){job->owner, .jobs = 1, .waiting = ticket->course.state == JOB_QUEUED, .promised = job->working_bytes};
     room_change(ticket->queue->room, &ticket->claim, claim);
     ticket->venue->is_forecast_stale = true;
 }
@@ -44,7 +44,7 @@ Ticket *ticket_new(Queue *queue, const Job *job)
     if (!tsearch(ticket, &queue->ticket_tree, compare_ids))
         abort(); /* out of memory, as memory.h has it */
     ticket_size_segments(ticket, job->segments);
-    book(ticket);
+    ticket_book(ticket);
     if (ticket_is_live(ticket))
         fair_add(ticket->venue->fair, &ticket->share, job->owner,
                  forecast_guess_seconds(ticket) * (job->is_preview ? PREVIEW_SIZE_FACTOR : 1));
@@ -78,7 +78,7 @@ void ticket_publish(Ticket *ticket, Job *job)
     room_add(queue->room, (Claim){job->owner, .bytes = job->stored_bytes - ticket->job->stored_bytes});
     job_free(ticket->job);
     ticket->job = job;
-    book(ticket);
+    ticket_book(ticket);
     listeners_tell(ticket);
 }
 

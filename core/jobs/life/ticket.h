@@ -29,23 +29,23 @@ struct Ticket {
     Venue *venue;
     Share share;
     LIST_HEAD(, Step) steps;
-    bool is_planned;   /* in this process */
     Segment *segments; /* course.segments of them, or NULL */
     int64_t segments_waiting, segments_done, segments_ready;
     double timed_seconds, timed_segments; /* those that this process has seen finish */
 
     int failures; /* of the plan or the assembly, in a row */
     double retry_at;
-    bool is_short_of_disk;
 
     Job *ending; /* from when its end is decided until that is committed */
     SLIST_HEAD(, Waiter) waiters;
-    bool is_committing_end, is_deleted;
 
     LIST_HEAD(, JobListener) listeners;
     JobListener *next_listener; /* while they are being told */
     int64_t told_position;
     const char *told_pause;
+
+    bool is_planned; /* in this process */
+    bool is_short_of_disk, is_committing_end, is_deleted;
 };
 
 /* Copies the job, which is as the database has it, and gives it a place in the turns unless it has ended. */
@@ -59,6 +59,9 @@ static inline bool ticket_is_live(const Ticket *ticket)
 {
     return !ticket->ending && !job_state_is_final(ticket->job->state);
 }
+
+/* Brings its claim up to date. It gives up its place in the queue as soon as it is picked. */
+void ticket_book(Ticket *ticket);
 
 /* A copy of `job`, as it would be on that course. */
 Job *ticket_job_on(const Ticket *ticket, const JobCourse *course);

@@ -1,5 +1,6 @@
 #include "core/jobs/slurm/round.h"
 
+#include <dirent.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -172,9 +173,18 @@ static void list_tasks(Round *round)
     text_free(&output);
 }
 
+/* NFS may remember for a minute that a file was missing, but asks the server again when its folder is opened. */
+static void refresh_folder(const char *path)
+{
+    DIR *listing = opendir(path);
+    if (listing)
+        closedir(listing);
+}
+
 static void read_files(const Round *round, Errand *errand)
 {
     const Path folder = folder_of(round, errand);
+    refresh_folder(path_of("%s/work", folder.text).text);
     errand->has_status = task_status_load(folder.text, errand->number, &errand->status);
     while (errand->finished < errand->count && pipeline_segment_is_done(folder.text, errand->first + errand->finished))
         errand->finished++;

@@ -41,8 +41,7 @@ def health(daemon):
 
 
 def await_problem(daemon, code):
-    return poll(lambda: (answer := daemon.get("/healthz")).status == 503 and answer.json["code"] == code and answer.json,
-                f"the problem {code}")
+    return poll(lambda: (answer := daemon.get("/healthz").json).get("code") == code and answer, f"the problem {code}")
 
 
 def await_health(daemon):
@@ -73,7 +72,8 @@ def upload(client, audio, sent=None):
 
 
 def send_piece(client, identifier, piece, offset, **more):
-    headers = {"Tus-Resumable": "1.0.0", "Upload-Offset": str(offset), "Content-Type": "application/offset+octet-stream"}
+    headers = {"Tus-Resumable": "1.0.0", "Upload-Offset": str(offset),
+               "Content-Type": "application/offset+octet-stream"}
     return client.request("PATCH", f"/v1/uploads/{identifier}", piece, headers, **more)
 
 

@@ -15,7 +15,8 @@ NOBODY = 65534
 
 
 def snapshot(folder):
-    return {path: (path.stat().st_mtime_ns, path.is_file() and path.read_bytes()) for path in [folder, *folder.rglob("*")]}
+    return {path: (path.stat().st_mtime_ns, path.is_file() and path.read_bytes())
+            for path in [folder, *folder.rglob("*")]}
 
 
 def run_sql(daemon, statement):
@@ -96,8 +97,8 @@ class Keeping(DaemonCase):
         for folder in (self.scratch, daemon.folder):
             folder.chmod(0o755)
         daemon.add_user("ann")
-        self.assertEqual({(path.name, path.stat().st_uid, path.stat().st_mode & 0o777) for path in daemon.state.iterdir()},
-                         {("shellac.db", NOBODY, 0o600)})
+        made = {(path.name, path.stat().st_uid, path.stat().st_mode & 0o777) for path in daemon.state.iterdir()}
+        self.assertEqual(made, {("shellac.db", NOBODY, 0o600)})
 
 
 class Backup(DaemonCase):

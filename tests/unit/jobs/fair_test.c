@@ -139,8 +139,8 @@ Test(fair, an_endless_stream_of_short_jobs_does_not_starve_a_long_one)
                 quick = add(is_same_user ? 0 : 1 + world.count % 7, 1, world.count % 2 ? 0.1 : 0.4);
             run_step();
         }
-        cr_expect_geq(slow->served_seconds, 300 / 4 - 6);
-        cr_expect_leq(slow->served_seconds, 300 / 2 + 6);
+        cr_expect_geq(slow->served_seconds, 300 / 4.0 - 6);
+        cr_expect_leq(slow->served_seconds, 300 / 2.0 + 6);
         end();
     }
 }

@@ -58,7 +58,8 @@ class SlurmCase(DaemonCase):
         made = waves.read_wav(self.daemon.download(job)), self.daemon.download(job, "trace.csv")
         self.assertTrue(made == reference, "the samples or the trace differ")
         poll(lambda: not cluster.tasks(job, "pending,running"), "the last task's end")
-        self.assertEqual([*folder_of(self.daemon, job).glob("**/*.part"), *folder_of(self.daemon, job).glob("work")], [])
+        folder = folder_of(self.daemon, job)
+        self.assertEqual([*folder.glob("**/*.part"), *folder.glob("work")], [])
 
 
 class Running(SlurmCase):
@@ -157,7 +158,8 @@ class Faults(SlurmCase):
 
     def test_tasks_that_never_work_fail_the_job_in_the_end(self):
         self.start_daemon(slurm_program=self.program("exit 1"))
-        self.assertEqual(self.daemon.wait(self.daemon.submit(short_wav(), OPTIONS), "failed")["error"]["code"], "task_lost")
+        job = self.daemon.submit(short_wav(), OPTIONS)
+        self.assertEqual(self.daemon.wait(job, "failed")["error"]["code"], "task_lost")
 
     def test_a_restarted_daemon_adopts_its_tasks(self):
         job, tasks = self.held_job()

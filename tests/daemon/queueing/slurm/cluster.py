@@ -55,7 +55,8 @@ class Cluster:
         process.wait()
 
     def run(self, *command, check=True):
-        return subprocess.run(command, env={**os.environ, **self.env}, capture_output=True, text=True, check=check).stdout
+        return subprocess.run(command, env={**os.environ, **self.env}, capture_output=True, text=True,
+                              check=check).stdout
 
     def start(self):
         (self.folder / "slurm.conf").write_text(SETTINGS.format(folder=self.folder))
@@ -75,7 +76,8 @@ class Cluster:
         self.launch("controller", "slurmctld", "-D")
 
     def await_idle(self):
-        poll(lambda: self.run("sinfo", "-hN", "-p", "main", "-o", "%t", check=False).split() == ["idle"] * 2, "two idle nodes")
+        poll(lambda: self.run("sinfo", "-hN", "-p", "main", "-o", "%t", check=False).split() == ["idle"] * 2,
+             "two idle nodes")
 
     def stop(self):
         for name in reversed(list(self.processes)):
