@@ -102,16 +102,23 @@ static void answer_update(void *context, const Error *error)
     free(update);
 }
 
-static bool sync_file(void *context, Error *error)
+static bool create_file(void *context, Error *error)
 {
     const Update *update = context;
-    if (!update->is_new)
-        return file_sync(update->path.text, error) || (!file_exists(update->path.text) && refuse_unknown(error));
     const int fd = open(update->path.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (fd < 0)
         return error_from_errno(error, errno, "cannot make a file for the upload");
     close(fd);
     return file_sync(path_of("%s/uploads", update->queue->files.text).text, error);
+}
+
+/* What is not kept must go, or a start after a crash would take it for good. */
+static bool sync_file(void *context, Error *error)
+{
+    const Update *update = context;
+    if (truncate(update->path.text, update->upload->offset) == 0)
+        return file_sync(update->path.text, error);
+    return errno == ENOENT ? refuse_unknown(error) : error_from_errno(error, errno, "cannot save the upload");
 }
 
 static bool apply_update(Store *store, void *context, Error *error)
@@ -160,7 +167,7 @@ void uploads_create(Queue *queue, const User *caller, int64_t length, const char
         return;
     }
     room_add(queue->room, claim);
-    chore_start(queue, sync_file, commit_update, update);
+    chore_start(queue, create_file, commit_update, update);
 }
 
 void uploads_release(Queue *queue, const Id *id, int64_t offset, UploadDone *done, void *context)

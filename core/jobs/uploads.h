@@ -14,7 +14,7 @@ void uploads_create(Queue *queue, const User *caller, int64_t length, const char
 /* Release it with upload_free. */
 Upload *uploads_get(Queue *queue, const User *caller, const char *id, Error *error);
 
-/* The file, to be written at the upload's offset. Bytes past the offset may be there from before a crash. */
+/* The file, to be written in order from the upload's offset on: after a crash, what had been written is kept. */
 Path uploads_path(const Queue *queue, const Id *id);
 
 /* Takes the sole right to write, until uploads_release has called back. Meanwhile the upload cannot expire, and a

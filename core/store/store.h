@@ -89,7 +89,6 @@ bool store_jobs_ended_before(Store *store, double clock_seconds, IdBatch *batch,
 
 bool store_add_upload(Store *store, const Upload *upload, Error *error);
 Upload *store_get_upload(Store *store, const char *id, Error *error);
-bool store_has_upload(Store *store, const char *id, Error *error);
 
 /* Saves its offset and when it was touched. */
 bool store_advance_upload(Store *store, const Upload *upload, Error *error);

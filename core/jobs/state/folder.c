@@ -7,8 +7,10 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
+#include "core/base/clock.h"
 #include "core/base/log.h"
 
 bool state_folder_make(const char *folder, Error *error)
@@ -73,7 +75,42 @@ static bool claim_identity(const char *folder, const Id *identity, Error *error)
     return is_ours || file_save(path.text, identity->text, ID_LETTERS, true, error);
 }
 
-static bool sweep(const char *folder, Store *store, bool (*has_row)(Store *, const char *, Error *), Error *error)
+/* Whether a file has a row; ERROR_NOT_FOUND if not. */
+typedef bool Keeper(Store *store, const char *path, const char *id, Error *error);
+
+static bool keep_job(Store *store, const char *path, const char *id, Error *error)
+{
+    (void)path;
+    return store_has_job(store, id, error);
+}
+
+static bool is_written_since_boot(const struct stat *status)
+{
+    struct timespec uptime;
+    return clock_gettime(CLOCK_BOOTTIME, &uptime) == 0 && status->st_mtime > clock_wall_ms() / 1000 - uptime.tv_sec;
+}
+
+/* Bytes past the offset were arriving when the daemon died, and may be most of the recording. They are good unless the
+ * machine went down too, since they were never synced. */
+static bool keep_upload(Store *store, const char *path, const char *id, Error *error)
+{
+    Upload *upload = store_get_upload(store, id, error);
+    if (!upload)
+        return false;
+    struct stat status;
+    if (stat(path, &status) == 0 && status.st_size > upload->offset) {
+        if (status.st_size <= upload->length && is_written_since_boot(&status) && file_sync(path, NULL)) {
+            upload->offset = status.st_size;
+            store_advance_upload(store, upload, NULL);
+        } else {
+            (void)!truncate(path, upload->offset);
+        }
+    }
+    upload_free(upload);
+    return true;
+}
+
+static bool sweep(const char *folder, Store *store, Keeper *keep, Error *error)
 {
     if (!folder_make(folder, error))
         return false;
@@ -83,11 +120,12 @@ static bool sweep(const char *folder, Store *store, bool (*has_row)(Store *, con
     int swept = 0;
     const char *id = next_id(listing);
     for (; id; id = next_id(listing)) {
-        if (has_row(store, id, error))
+        const Path path = path_of("%s/%s", folder, id);
+        if (keep(store, path.text, id, error))
             continue;
         if (error->kind != ERROR_NOT_FOUND)
             break;
-        swept += folder_remove(path_of("%s/%s", folder, id).text);
+        swept += folder_remove(path.text);
     }
     const bool is_complete = !id;
     closedir(listing);
@@ -103,6 +141,6 @@ bool state_folder_take_files(const char *folder, Store *store, const Id *identit
     if (!realpath(folder, absolute->text))
         return error_from_errno(error, errno, "cannot find %s", folder);
     return claim_identity(folder, identity, error) &&
-           sweep(path_of("%s/jobs", folder).text, store, store_has_job, error) &&
-           sweep(path_of("%s/uploads", folder).text, store, store_has_upload, error) && file_sync(folder, error);
+           sweep(path_of("%s/jobs", folder).text, store, keep_job, error) &&
+           sweep(path_of("%s/uploads", folder).text, store, keep_upload, error) && file_sync(folder, error);
 }

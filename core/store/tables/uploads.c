@@ -23,11 +23,6 @@ Upload *store_get_upload(Store *store, const char *id, Error *error)
     return NULL;
 }
 
-bool store_has_upload(Store *store, const char *id, Error *error)
-{
-    return sql_one(store, "SELECT 1 FROM uploads WHERE id = ?", CELLS(CELL(id)), NULL, error);
-}
-
 bool store_advance_upload(Store *store, const Upload *upload, Error *error)
 {
     return sql_one(store, "UPDATE uploads SET received = ?, touched_seconds = ? WHERE id = ? RETURNING 1",

@@ -1,7 +1,9 @@
 """Nothing is lost: kills, stops, and faults of the machine."""
+import os
 import time
 
-from queueing.helpers import QUICK, Gate, await_job, await_state, folder_of, health, metric, occupy
+from queueing.helpers import (QUICK, Gate, await_job, await_state, folder_of, health, look_at_upload, metric, occupy,
+                              send_piece, upload)
 from support.daemon import DaemonCase, long_wav, poll, short_wav
 
 LIGHT = {"restorer": "stable-pf", "stable-pf.particles": 8, "seed": 7}
@@ -21,6 +23,24 @@ class Resuming(DaemonCase):
         for leaf in ("residual", "trace.csv"):
             self.assertEqual(daemon.download(job, leaf), daemon.download(whole, leaf))
         self.assertEqual(list(folder_of(daemon, job).glob("**/*.part")), [])
+
+    def test_the_piece_that_was_arriving_is_kept_unless_the_machine_went_down_too(self):
+        daemon, audio = self.start(), long_wav(200)
+        for has_rebooted in (True, False):
+            identifier = upload(daemon, audio, sent=100)
+            path = daemon.state / "uploads" / identifier
+            with daemon.socket() as client:
+                client.sendall(f"PATCH /v1/uploads/{identifier} HTTP/1.1\r\nHost: localhost\r\nTus-Resumable: 1.0.0\r\n"
+                               "Content-Type: application/offset+octet-stream\r\nUpload-Offset: 100\r\n"
+                               f"Content-Length: {len(audio) - 100}\r\n\r\n".encode() + audio[100:-1])
+                poll(lambda: path.stat().st_size > 100)
+                daemon.kill()
+            expected = 100 if has_rebooted else path.stat().st_size
+            if has_rebooted:
+                os.utime(path, (0, 0))
+            self.assertEqual(int(look_at_upload(daemon.start(), identifier).headers["Upload-Offset"]), expected)
+        send_piece(daemon, identifier, audio[expected:], expected, expect=204)
+        self.assertEqual(daemon.download(daemon.submit(None, upload=identifier, duration=0.1), "original"), audio)
 
     def test_a_stop_is_never_held_against_a_job(self):
         daemon = self.start("--workers", 1)
