@@ -6,5 +6,6 @@
 /* Starts as many steps as there is room for. Call it whenever that may have changed. */
 void dispatch(Queue *queue);
 
-/* For ClusterHooks, whose context is the queue: a step for a task that an earlier daemon started, or NULL if nobody wants that work. */
+/* For ClusterHooks, whose context is the queue: a step for a task that an earlier daemon started, or NULL if nobody
+ * wants that work. */
 Step *dispatch_adopt(void *context, const Id *job, int first, int count);

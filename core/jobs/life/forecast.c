@@ -11,7 +11,7 @@ static const double PLAN_PART = 0.08, SEGMENTS_PART = 0.86, ASSEMBLE_PART = 0.05
 static const double OVERHEAD_SECONDS = 0.03;
 
 /* A guess counts for as much as this of experience, and a step is forgotten over about twenty more. */
-static const double GUESS_WEIGHT_SECONDS = 0.3, GUESS_WEIGHT_SEGMENTS = 0.1, MEMORY_PER_STEP = 0.95;
+static const double GUESS_WEIGHT_SECONDS = 0.3, GUESS_WEIGHT_STEPS = 0.1, MEMORY_PER_STEP = 0.95;
 
 /* Before the survey, a recording is taken to be of 16 bits, in segments of the usual length. */
 static const double SAMPLE_BYTES = 2, SEGMENT_SECONDS = 30;
@@ -51,15 +51,18 @@ double forecast_step_seconds(const Ticket *ticket, StepKind kind)
     const Venue *venue = ticket->venue;
     const double pace = (venue->taken_seconds + GUESS_WEIGHT_SECONDS) / (venue->guessed_seconds + GUESS_WEIGHT_SECONDS);
     const double guess = pace * guess_step_seconds(ticket, kind);
-    double seconds = GUESS_WEIGHT_SEGMENTS * guess + (kind == STEP_SEGMENTS ? ticket->timed_seconds : 0);
-    double steps = GUESS_WEIGHT_SEGMENTS + (kind == STEP_SEGMENTS ? ticket->timed_segments : 0);
+    double seconds = kind == STEP_SEGMENTS ? ticket->timed_seconds : 0;
+    double steps = kind == STEP_SEGMENTS ? ticket->timed_segments : 0;
     const Step *step = NULL;
     LIST_FOREACH (step, &ticket->steps, in_ticket)
         if (step->kind == kind) {
             seconds += step->seconds;
             steps += step->finished + step->fraction;
         }
-    return seconds / steps;
+
+    /* The longer it has been timed, the less the guess counts: a method's own options can make it far too low. */
+    const double trust = guess / (guess + seconds), weight = GUESS_WEIGHT_STEPS * trust * trust;
+    return (seconds + weight * guess) / (steps + weight);
 }
 
 void forecast_learn(const Step *step)

@@ -23,7 +23,8 @@ void ticket_book(Ticket *ticket)
     const Job *job = ticket->job;
     Claim claim = {.user = job->owner};
     if (!job_state_is_final(job->state))
-        claim = (Claim){job->owner, .jobs = 1, .waiting = ticket->course.state == JOB_QUEUED, .promised = job->working_bytes};
+        claim = (Claim){job->owner, .jobs = 1, .waiting = ticket->course.state == JOB_QUEUED,
+                        .promised = job->working_bytes};
     room_change(ticket->queue->room, &ticket->claim, claim);
     ticket->venue->is_forecast_stale = true;
 }

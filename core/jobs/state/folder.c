@@ -140,7 +140,6 @@ bool state_folder_take_files(const char *folder, Store *store, const Id *identit
         return false;
     if (!realpath(folder, absolute->text))
         return error_from_errno(error, errno, "cannot find %s", folder);
-    return claim_identity(folder, identity, error) &&
-           sweep(path_of("%s/jobs", folder).text, store, keep_job, error) &&
+    return claim_identity(folder, identity, error) && sweep(path_of("%s/jobs", folder).text, store, keep_job, error) &&
            sweep(path_of("%s/uploads", folder).text, store, keep_upload, error) && file_sync(folder, error);
 }

@@ -34,7 +34,7 @@ class FullDisk(DaemonCase):
         self.assertNotIn("paused", self.daemon.log)
 
     def test_a_job_pauses_when_the_disk_fills_and_its_result_is_whole(self):
-        options = {"restorer": "stable-pf"}
+        options = {"restorer": "gabor-smcmc"}
         reference = self.daemon.wait(self.daemon.submit(long_wav(90), options))
         job = self.daemon.submit(None, options, source=reference["id"])
         await_state(self.daemon, job, "running")

@@ -16,15 +16,15 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from queueing.helpers import SmallDisk, await_health, create_upload, metric, remove, send_piece
+from queueing.helpers import LIGHT, SmallDisk, await_health, create_upload, metric, remove, send_piece
 from support.daemon import FINAL_STATES, DaemonCase, job_path, long_wav, poll, query, short_wav
 
 KILLS = int(os.environ.get("SHELLAC_TORTURE_KILLS", 15))
 SEED = int(os.environ.get("SHELLAC_TORTURE_SEED", 1))
 CLIENTS, MOST_JOBS_EACH = 3, 6
 CUT_OFF = (OSError, http.client.HTTPException)
-KINDS = [(short_wav(), {"restorer": "stable-pf"}), (short_wav(1), {"restorer": "dehum", "format": "flac"}),
-         (long_wav(70, 4000), {"restorer": "stable-pf", "stable-pf.particles": 8})]
+KINDS = [(short_wav(), {"restorer": "auto"}), (short_wav(1), {"restorer": "dehum", "format": "flac"}),
+         (long_wav(70, 4000), LIGHT)]
 
 
 class Receiver(http.server.BaseHTTPRequestHandler):

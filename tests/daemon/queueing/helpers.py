@@ -9,7 +9,8 @@ from pathlib import Path
 from support.daemon import job_path, long_wav, poll
 
 QUICK = {"restorer": "dehum"}
-SLOW = {"restorer": "stable-pf", "stable-pf.particles": 4096}
+LIGHT = {"restorer": "gabor-smcmc", "quality": "fast", "seed": 7}
+SLOW = {"restorer": "gabor-smcmc", "gabor-smcmc.sweeps": 200, "gabor-smcmc.particles": 200}
 PLAN_PART = 0.08
 
 

@@ -2,11 +2,9 @@
 import os
 import time
 
-from queueing.helpers import (QUICK, Gate, await_job, await_state, folder_of, health, look_at_upload, metric, occupy,
-                              send_piece, upload)
+from queueing.helpers import (LIGHT, QUICK, Gate, await_job, await_state, folder_of, health, look_at_upload, metric,
+                              occupy, send_piece, upload)
 from support.daemon import DaemonCase, long_wav, poll, short_wav
-
-LIGHT = {"restorer": "stable-pf", "stable-pf.particles": 8, "seed": 7}
 
 
 class Resuming(DaemonCase):
@@ -89,7 +87,7 @@ class Suspects(DaemonCase):
 
     def test_crashes_with_segments_finished_between_them_fail_nothing(self):
         daemon = self.start("--workers", 1)
-        job = daemon.submit(long_wav(600, 4000), LIGHT)
+        job = daemon.submit(long_wav(1800, 4000), LIGHT)
         for _ in range(4):
             poll(lambda: metric(daemon, "shellac_segments_total") >= 2)
             daemon.restart(kill=True)

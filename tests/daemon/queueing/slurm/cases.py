@@ -6,13 +6,13 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from queueing.helpers import SLOW, await_health, await_job, await_problem, folder_of, remove
+from queueing.helpers import LIGHT, SLOW, await_health, await_job, await_problem, folder_of, remove
 from queueing.slurm.cluster import Cluster, task_processes
 from support import waves
 from support.daemon import DaemonCase, long_wav, poll, short_wav
 from support.programs import SHELLACD, settings, shellac
 
-AUDIO, OPTIONS = long_wav(120, 4000), {"restorer": "stable-pf", "seed": 3}
+AUDIO, OPTIONS = long_wav(120, 4000), LIGHT
 cluster = reference = None
 
 
