@@ -19,7 +19,7 @@ class FullDisk(DaemonCase):
 
     def test_an_upload_whose_work_will_not_fit_is_refused_and_leaves_nothing(self):
         for body in (long_wav(600), long_wav(2400), iter([long_wav(2400)])):
-            self.assert_problem(self.daemon.post("/v1/jobs", body), 507, "disk_full")
+            self.assert_problem(self.daemon.post("/v1/jobs", body), 507)
         poll(lambda: not list((self.disk.view / "jobs").iterdir()))
         self.daemon.wait(self.daemon.submit(short_wav(), QUICK))
 

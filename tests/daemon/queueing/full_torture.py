@@ -12,12 +12,14 @@ import json
 import os
 import random
 import sqlite3
+import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 from queueing.helpers import LIGHT, SmallDisk, await_health, create_upload, metric, remove, send_piece
-from support.daemon import FINAL_STATES, DaemonCase, job_path, long_wav, poll, query, short_wav
+from support.daemon import FINAL_STATES, Client, DaemonCase, job_path, long_wav, poll, query, short_wav
+from support.programs import SHELLACD
 
 KILLS = int(os.environ.get("SHELLAC_TORTURE_KILLS", 15))
 SEED = int(os.environ.get("SHELLAC_TORTURE_SEED", 1))
@@ -193,6 +195,10 @@ class Torture(DaemonCase):
             self.references.append(fingerprint(self.daemon, job))
             remove(self.daemon, job)
 
+    def add_user(self, *words):
+        command = [*self.disk.prefix, SHELLACD, "user", "add", *words, "--state", self.disk.state]
+        return Client(self.daemon, subprocess.check_output(list(map(str, command)), text=True).strip())
+
     def harass(self, futures):
         rng, fills = random.Random(SEED), 0
         for _ in range(KILLS):
@@ -219,8 +225,8 @@ class Torture(DaemonCase):
         poll(lambda: not list((view / "uploads").iterdir()), "the last upload's expiry")
 
     def test_every_accepted_job_is_accounted_for(self):
-        admin = self.daemon.add_user("admin", admin=True)
-        actors = [Actor(self, self.daemon.add_user(f"u{number}"), number) for number in range(CLIENTS)]
+        admin = self.add_user("admin", "--admin")
+        actors = [Actor(self, self.add_user(f"u{number}"), number) for number in range(CLIENTS)]
         is_over = threading.Event()
         with ThreadPoolExecutor(CLIENTS) as pool:
             futures = [pool.submit(actor.run, is_over) for actor in actors]
