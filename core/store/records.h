@@ -67,7 +67,7 @@ typedef struct {
     double review_score;   /* JOB_NO_SCORE until it is done */
     int64_t stored_bytes;  /* what counts against its owner's quota */
     int64_t working_bytes; /* the disk that it may yet need */
-    int64_t crashes;       /* that have interrupted it since it last finished a segment */
+    int64_t crashes;       /* in a row, of runs in which it finished no segment */
     bool is_in_flight;     /* a worker has it; or, once it has ended, its folder is yet to be tidied */
     bool is_preview;
 } Job;

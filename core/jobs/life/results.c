@@ -42,7 +42,7 @@ static void finish_segment(Step *step)
     Ticket *ticket = step->ticket;
     ticket_mark_segment(ticket, step->first + step->finished++, SEGMENT_DONE);
     step->fraction = 0;
-    ticket->course.crashes = 0;
+    ticket->course.crashes = -1; /* so that a crash later in this run, which has made headway, counts for nothing */
     ticket->queue->figures.segments_finished++;
 }
 

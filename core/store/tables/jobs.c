@@ -106,9 +106,9 @@ bool store_save_course(Store *store, int64_t number, const JobCourse *course, Er
 
 bool store_count_crash(Store *store, Error *error)
 {
-    return sql_run(store,
-                   "UPDATE jobs SET crashes = crashes + is_in_flight, is_in_flight = 0, state = 0 WHERE state = 1",
-                   NULL, error);
+    return sql_run(
+        store, "UPDATE jobs SET crashes = max(0, crashes + is_in_flight), is_in_flight = 0, state = 0 WHERE state = 1",
+        NULL, error);
 }
 
 bool store_end_job(Store *store, const Job *job, double clock_seconds, Error *error)

@@ -142,7 +142,7 @@ class Faults(SlurmCase):
     def test_a_task_that_is_lost_with_its_node_is_retried(self):
         job, _ = self.held_job()
         cluster.run("scontrol", "update", "NodeName=n2", "State=DOWN", "Reason=test")
-        self.addCleanup(cluster.run, "scontrol", "update", "NodeName=n2", "State=RESUME")
+        self.addCleanup(cluster.run, "scontrol", "update", "NodeName=n2", "State=RESUME", check=False)
         poll(lambda: len(cluster.tasks(job)) == 3, "a new task")
         self.release()
         self.assert_as_with_threads(job)
