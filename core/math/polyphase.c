@@ -36,8 +36,8 @@ static float *make_taps(Polyphase ratio, int before, int span, Arena *arena)
     return taps;
 }
 
-void polyphase_convert(Polyphase ratio, CpuLevel cpu, const float *in, int64_t in_frames, float *out,
-                       int64_t out_frames, Arena *arena)
+void polyphase_convert(Polyphase ratio, CpuLevel cpu, const float *in, PolyphaseSpan in_span, float *out,
+                       PolyphaseSpan out_span, Arena *arena)
 {
     const Arena mark = *arena;
     const ArKernels kernels = ar_kernels(cpu);
@@ -45,10 +45,12 @@ void polyphase_convert(Polyphase ratio, CpuLevel cpu, const float *in, int64_t i
     const int length = BATCH_CYCLES + span;
     const float *taps = make_taps(ratio, before, span, arena);
     float *strands = ARENA_NEW(arena, float, (size_t)ratio.down *length), part[BATCH_CYCLES], sum[BATCH_CYCLES];
-    for (int64_t cycle = 0; cycle * ratio.up < out_frames; cycle += BATCH_CYCLES) {
+    const int64_t out_end = out_span.first_frame + out_span.frames;
+    for (int64_t cycle = out_span.first_frame / ratio.up; cycle * ratio.up < out_end; cycle += BATCH_CYCLES) {
+        const int64_t first = (cycle - before) * ratio.down - in_span.first_frame;
         for (int s = 0; s < ratio.down; s++)
             for (int i = 0; i < length; i++)
-                strands[s * length + i] = in[clamp_int((cycle + i - before) * ratio.down + s, 0, in_frames - 1)];
+                strands[s * length + i] = in[clamp_int(first + i * ratio.down + s, 0, in_span.frames - 1)];
         for (int phase = 0; phase < ratio.up; phase++) {
             memset(sum, 0, sizeof sum);
             for (int s = 0; s < ratio.down; s++) {
@@ -56,8 +58,10 @@ void polyphase_convert(Polyphase ratio, CpuLevel cpu, const float *in, int64_t i
                                BATCH_CYCLES);
                 kernels.add_scaled(sum, part, 1, BATCH_CYCLES);
             }
-            for (int64_t i = 0, j = cycle * ratio.up + phase; i < BATCH_CYCLES && j < out_frames; i++, j += ratio.up)
-                out[j] = sum[i];
+            int64_t j = cycle * ratio.up + phase - out_span.first_frame;
+            for (int i = 0; i < BATCH_CYCLES && j < out_span.frames; i++, j += ratio.up)
+                if (j >= 0)
+                    out[j] = sum[i];
         }
     }
     arena_rewind(arena, mark);

@@ -14,6 +14,12 @@ typedef struct {
     int reach;    /* of the sinc each way, in samples of the lower rate */
 } Polyphase;
 
-/* out[j] is the signal at in[j * down / up]. Beyond the input's ends, its end samples stand in. */
-void polyphase_convert(Polyphase ratio, CpuLevel cpu, const float *in, int64_t in_frames, float *out,
-                       int64_t out_frames, Arena *arena);
+/* Where an array lies in a longer signal. */
+typedef struct {
+    int64_t first_frame, frames;
+} PolyphaseSpan;
+
+/* The output's frame j is the input's signal at frame j * down / up. Beyond the input's ends, its end samples stand in.
+ */
+void polyphase_convert(Polyphase ratio, CpuLevel cpu, const float *in, PolyphaseSpan in_span, float *out,
+                       PolyphaseSpan out_span, Arena *arena);

@@ -20,8 +20,9 @@ enum { MOST_CHOICES = COUNT_OF(WANDERS_HZ), RIGID_WANDERS = 5 };
  * win by this many nats. */
 static const double SLICE_WORTH = 0.8, FREEDOM_MARGIN = 1.5;
 
-/* A line with less clarity is as likely to be chance. */
-static const double LEAST_CLARITY = 5;
+/* A line with less clarity is as likely to be chance. Most hums have the low harmonics, and few the high. */
+static const double LEAST_CLARITY = 4.5, LEAST_HIGH_CLARITY = 9;
+enum { LOW_HARMONICS = 12 };
 
 /* 120 dB under the music: keeps weights finite in a synthetic signal. */
 static const float LEAST_POWER = 2.5e-15F;
@@ -37,7 +38,8 @@ typedef struct {
 /* The share of a line's measured amplitude to believe. */
 static float trust(const HumLine *line)
 {
-    return line->clarity > LEAST_CLARITY ? 1 - square(LEAST_CLARITY / line->clarity) : 0;
+    const double least = line->harmonic <= LOW_HARMONICS ? LEAST_CLARITY : LEAST_HIGH_CLARITY;
+    return line->clarity > least ? 1 - square(least / line->clarity) : 0;
 }
 
 static void fit_mean(const Hum *hum, HumLine *line)

@@ -4,17 +4,7 @@
 
 #include "core/math/quantile.h"
 #include "core/math/scalar.h"
-#include "core/restorers/steady/study.h"
-
-/* A few coefficients reach only so far back, so a faster recording is filtered at a whole fraction of its rate. */
-static const double MOST_RATE_HZ = 50000;
-
-/* Noise that falls by a cliff within half an octave, and stays down, has been low-passed, as in an MP3. */
-static const double CLIFF_DB = 25, CLIFF_EDGE_DB = 6, CLIFF_SPAN = M_SQRT2;
-static const double LOWEST_CLIFF_HZ = 2000, LEAST_EMPTY_SHARE = 0.1;
-
-/* Above the music a short filter will do, and keeps clicks short. At a cliff the music goes right up to the edge. */
-enum { GENTLE_REACH = 3, STEEP_REACH = 24, RATE_STEPS = 24 };
+#include "core/restorers/band/band.h"
 
 static const double FLOOR_QUANTILE = 0.25;
 
@@ -35,35 +25,6 @@ static double channel_level(const SteadyFindings *found, int channels, int chann
                      power_from_db(steady_value_at(&spectrum->bands, spectrum->level_db, hz));
     }
     return level;
-}
-
-/* The frequency above which the spectrum is empty, or infinity. */
-static double cliff_hz(const SteadySpectrum *spectrum)
-{
-    const SteadyBands *bands = &spectrum->bands;
-    float above_db = -INFINITY;
-    for (int band = bands->count - 1; band > 0 && bands->edge_hz[band] > LOWEST_CLIFF_HZ; band--) {
-        above_db = max_float(spectrum->level_db[band], above_db);
-        const float plateau_db = steady_value_at(bands, spectrum->level_db, bands->edge_hz[band] / CLIFF_SPAN);
-        if (plateau_db < above_db + CLIFF_DB)
-            continue;
-        while (band > 1 && spectrum->level_db[band - 1] < plateau_db - CLIFF_EDGE_DB)
-            band--;
-        return bands->edge_hz[band];
-    }
-    return INFINITY;
-}
-
-static Polyphase choose_lowering(const Recording *recording, const SteadyFindings *found, bool has_hiss)
-{
-    const int divisor = (int)ceil(recording->rate_hz / MOST_RATE_HZ);
-    double top_hz = has_hiss ? cliff_hz(&found->spectrum[0]) : INFINITY;
-    if (recording->channels > 1 && !found->axes.is_turned && found->spectrum[1].bands.count > 0)
-        top_hz = fmax(top_hz, cliff_hz(&found->spectrum[1]));
-    const double share = 2 * top_hz * divisor / recording->rate_hz;
-    if (share > 1 - LEAST_EMPTY_SHARE)
-        return (Polyphase){1, divisor, GENTLE_REACH};
-    return (Polyphase){(int)lround(share * RATE_STEPS), divisor * RATE_STEPS, STEEP_REACH};
 }
 
 static double white_floor(const SteadyFindings *found, int channels, int channel, double rate_hz)
@@ -144,8 +105,8 @@ bool ekf_find_floor(const Survey *survey, EkfFloor *floor)
     *floor = (EkfFloor){.need = {1, 1}};
     if (found->source != STEADY_FROM_USER)
         steady_weigh_need(recording, &survey->settings, &found->axes, spectra, floor->need);
-    floor->lowering = choose_lowering(recording, found, floor->need[0] + floor->need[recording->channels - 1] > 0);
-    floor->rate_hz = recording->rate_hz * floor->lowering.up / floor->lowering.down;
+    floor->lowering = band_choose(recording, floor->need[0] + floor->need[recording->channels - 1] > 0 ? found : NULL);
+    floor->rate_hz = band_rate_hz(floor->lowering, recording->rate_hz);
     for (int c = 0; c < recording->channels; c++)
         settle_density(&sampled, found, c, floor);
     return true;

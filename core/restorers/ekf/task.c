@@ -6,6 +6,7 @@
 
 #include "core/math/scalar.h"
 #include "core/math/silence.h"
+#include "core/restorers/band/band.h"
 
 typedef struct {
     int64_t from, to;
@@ -15,8 +16,7 @@ typedef struct {
 typedef struct {
     Mend *mends; /* in frames of the segment */
     int64_t count, capacity, frames;
-    Polyphase lowering;
-    double ratio; /* of the recording's rate to the working one */
+    const Band *band; /* while the filter works in one */
 } Mends;
 
 static void keep_mend(void *context, int64_t from, int64_t to, float probability)
@@ -26,15 +26,17 @@ static void keep_mend(void *context, int64_t from, int64_t to, float probability
         list->capacity = 2 * list->capacity + 256;
         list->mends = memory_resize(list->mends, list->capacity, sizeof *list->mends);
     }
-    const int64_t first = min_int(llround(from * list->ratio), list->frames - 1);
-    list->mends[list->count++] =
-        (Mend){first, clamp_int(llround(to * list->ratio), first + 1, list->frames), probability};
+    if (list->band) {
+        from = band_whole_frame(list->band, from);
+        to = max_int(band_whole_frame(list->band, to), from + 1);
+    }
+    list->mends[list->count++] = (Mend){from, to, probability};
 }
 
 /* `top` is the band above the working rate's. With no hiss to remove, all that is far from a repair stays exact. */
-static void remove_top(const Mends *list, float hiss_share, const float *top, float *removed)
+static void remove_top(const Mends *list, Polyphase lowering, float hiss_share, const float *top, float *removed)
 {
-    const int64_t ringing = llround(list->lowering.reach * list->ratio);
+    const int64_t ringing = divide_up(lowering.reach * lowering.down, lowering.up);
     int64_t done = 0;
     for (int64_t i = 0; i <= list->count; i++) {
         const int64_t from = i < list->count ? list->mends[i].from - ringing : list->frames;
@@ -46,29 +48,29 @@ static void remove_top(const Mends *list, float hiss_share, const float *top, fl
     }
 }
 
-static bool restore_at_lower_rate(const EkfChannel *whole, const Mends *list)
+static bool restore_in_band(const EkfChannel *whole, Band band, Mends *list)
 {
-    const Polyphase raising = {list->lowering.down, list->lowering.up, list->lowering.reach};
     EkfChannel low = *whole;
-    low.frames = (int64_t)ceil(whole->frames / list->ratio);
-    float *samples = ARENA_NEW(whole->arena, float, low.frames);
-    polyphase_convert(list->lowering, whole->cpu, whole->samples, whole->frames, samples, low.frames, whole->arena);
-    low.samples = samples;
+    low.samples = band.samples;
+    low.frames = band.low.frames;
     low.removed = ARENA_NEW(whole->arena, float, low.frames);
     low.variance = whole->variance ? ARENA_NEW(whole->arena, float, low.frames) : NULL;
-    if (!ekf_restore_channel(&low))
+    list->band = &band;
+    const bool is_done = ekf_restore_channel(&low);
+    list->band = NULL;
+    if (!is_done)
         return false;
 
     float *top = ARENA_NEW(whole->arena, float, whole->frames);
-    polyphase_convert(raising, whole->cpu, samples, low.frames, top, whole->frames, whole->arena);
+    band_raise(&band, band.samples, top);
     for (int64_t t = 0; t < whole->frames; t++)
         top[t] = whole->samples[t] - top[t];
     if (!watch_report(&whole->watch, 1))
         return false;
-    polyphase_convert(raising, whole->cpu, low.removed, low.frames, whole->removed, whole->frames, whole->arena);
-    remove_top(list, whole->hiss_share, top, whole->removed);
+    band_raise(&band, low.removed, whole->removed);
+    remove_top(list, band.lowering, whole->hiss_share, top, whole->removed);
     for (int64_t t = 0; whole->variance && t < whole->frames; t++)
-        whole->variance[t] = low.variance[(int64_t)(t / list->ratio)] + square((1 - whole->hiss_share) * top[t]);
+        whole->variance[t] = low.variance[band_low_frame(&band, t)] + square((1 - whole->hiss_share) * top[t]);
     return true;
 }
 
@@ -92,12 +94,16 @@ bool ekf_run_task(const Segment *segment, int channel, const EkfModel *model, Po
 {
     const double rate_hz = segment->recording.rate_hz;
     const Arena mark = *segment->arena;
-    Mends list = {.frames = segment->signal.frames, .lowering = lowering, .ratio = (double)lowering.down / lowering.up};
+    Mends list = {.frames = segment->signal.frames};
     const EkfChannel whole = {
         *model,         hiss_share, segment->signal.samples[channel], segment->signal.frames,     segment->cpu,
         segment->arena, watch,      removal->removed[channel],        removal->variance[channel], keep_mend,
         &list};
-    const bool is_done = list.ratio > 1 ? restore_at_lower_rate(&whole, &list) : ekf_restore_channel(&whole);
+    const bool is_done =
+        band_is_whole(lowering)
+            ? ekf_restore_channel(&whole)
+            : restore_in_band(&whole, band_lower(lowering, &segment->signal, channel, segment->cpu, segment->arena),
+                              &list);
     if (is_done) {
         silence_keep(whole.samples, whole.frames, rate_hz, whole.removed);
         if (whole.variance)

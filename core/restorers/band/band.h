@@ -1,0 +1,39 @@
+/* The working band of a filter that models white noise in the time domain.
+ *
+ * Such a filter reaches back only a few samples, and takes an empty top band to mean that there is no noise. So a fast
+ * or low-passed recording is filtered at a lower rate, at which its noise is white right up to the edge. */
+#pragma once
+
+#include "core/math/polyphase.h"
+#include "core/restorers/steady/study.h"
+
+/* Plain bytes, fit for findings. A cliff in the steady noise counts only if `noise` is not NULL. */
+Polyphase band_choose(const Recording *recording, const SteadyFindings *noise);
+
+static inline bool band_is_whole(Polyphase lowering)
+{
+    return lowering.up == lowering.down;
+}
+
+static inline double band_rate_hz(Polyphase lowering, double rate_hz)
+{
+    return rate_hz * lowering.up / lowering.down;
+}
+
+/* One channel of a signal at the working rate, on a grid that passes through the recording's first frame. */
+typedef struct {
+    Polyphase lowering;
+    CpuLevel cpu;
+    Arena *arena;
+    PolyphaseSpan whole, low;
+    float *samples; /* low.frames of them, from the arena */
+} Band;
+
+Band band_lower(Polyphase lowering, const Signal *signal, int channel, CpuLevel cpu, Arena *arena);
+
+/* Brings low.frames values up to whole.frames. The signal less its own raised samples is what lies above the band. */
+void band_raise(const Band *band, const float *low, float *whole);
+
+/* The nearest frame of the signal to one of the band's, and the reverse. Both stay within the arrays. */
+int64_t band_whole_frame(const Band *band, int64_t low_frame);
+int64_t band_low_frame(const Band *band, int64_t whole_frame);
