@@ -54,14 +54,32 @@ static void add_scaled(float *to, const float *x, float scale, int64_t count)
         to[i] += scale * x[i];
 }
 
-/* `vectors` is a constant wherever this is inlined, so the sums stay in registers. */
+enum { RUN_VECTORS = 8, TAPS_AT_ONCE = 4, TAP_SPAN = 8 * TAPS_AT_ONCE };
+
+/* `vectors` and `step` are constants wherever this is inlined, so the sums stay in registers. Taps that lie a whole
+ * vector apart read the same samples, and share the loads. */
 static inline __attribute__((always_inline)) void filter_run(const float *x, const float *taps, int tap_count, int step,
                                                              float *out, int vectors)
 {
-    __m256 sums[8] = {0};
-    for (int k = 0; k < tap_count; k++, x += step)
+    __m256 sums[RUN_VECTORS] = {0};
+    int k = 0;
+    for (; vectors > 1 && k + TAP_SPAN <= tap_count; k += TAP_SPAN) {
+#pragma GCC unroll 1
+        for (int phase = k; phase < k + 8; phase++) {
+            const int first = step > 0 ? 0 : 1 - TAPS_AT_ONCE;
+#pragma GCC unroll 16
+            for (int read = first; read < first + vectors + TAPS_AT_ONCE - 1; read++) {
+                const __m256 samples = _mm256_loadu_ps(x + step * phase + 8 * read);
+#pragma GCC unroll 4
+                for (int tap = 0; tap < TAPS_AT_ONCE; tap++)
+                    if (read - step * tap >= 0 && read - step * tap < vectors)
+                        sums[read - step * tap] += taps[phase + 8 * tap] * samples;
+            }
+        }
+    }
+    for (; k < tap_count; k++)
         for (int v = 0; v < vectors; v++)
-            sums[v] += taps[k] * _mm256_loadu_ps(x + 8 * v);
+            sums[v] += taps[k] * _mm256_loadu_ps(x + step * k + 8 * v);
     for (int v = 0; v < vectors; v++)
         _mm256_storeu_ps(out + 8 * v, sums[v]);
 }
@@ -69,8 +87,12 @@ static inline __attribute__((always_inline)) void filter_run(const float *x, con
 static void filter(const float *x, const float *taps, int tap_count, int step, float *out, int64_t count)
 {
     int64_t i = 0;
-    for (; i + 64 <= count; i += 64)
-        filter_run(x + i, taps, tap_count, step, out + i, 8);
+    for (; i + 8 * RUN_VECTORS <= count; i += 8 * RUN_VECTORS) {
+        if (step > 0)
+            filter_run(x + i, taps, tap_count, 1, out + i, RUN_VECTORS);
+        else
+            filter_run(x + i, taps, tap_count, -1, out + i, RUN_VECTORS);
+    }
     for (; i + 8 <= count; i += 8)
         filter_run(x + i, taps, tap_count, step, out + i, 1);
     for (; i < count; i++) {

@@ -1,0 +1,118 @@
+#include "core/restorers/declick/fit/burst.h"
+
+#include <string.h>
+
+#include "core/math/scalar.h"
+
+/* No shape is right to better than 50 dB, so under a larger click the music counts as louder than it is. */
+static const float SHAPE_ERROR = 1e-5F;
+static const float ROUNDING_LOAD = 1e-6F; /* keeps the Gram matrix positive in single precision */
+
+/* The first prior is half the square of the matched filter's output, and never far under its peak. */
+static const float FIRST_PRIOR_SHARE = 0.5F;
+static const float FIRST_PRIOR_FLOOR = 0.05F;
+static const double ENVELOPE_SECONDS = 0.00014;
+
+/* Fitting the variances flatters the evidence, by this many nats for each value that is determined. A sparse
+ * excitation has a variance for each, and is the less plausible the more impulses it needs. */
+static const float DENSE_COST = 0.3F;
+static const float SPARSE_COST = 1.2F;
+static const float CROWDING_COST = 0.05F;
+
+static void pose(Burst *burst, const Music *music, const Span *span)
+{
+    const Bank *bank = burst->bank;
+    Posterior *posterior = &burst->posterior;
+    Octet *matched = posterior->matched;
+    music->kernels.match(bank->response, bank->taps, music->residual + span->from - WAVE_LEAD, span->frames, matched);
+
+    const Octet per_energy = 1 / bank->gram[0];
+    Octet peak = {0};
+    for (int i = 0; i < span->frames; i++)
+        for (int lane = 0; lane < LANES; lane++)
+            peak[lane] = max_float(peak[lane], matched[i][lane] * matched[i][lane] * per_energy[lane]);
+    float variance = span->variance;
+    for (int lane = 0; lane < LANES; lane++)
+        variance = max_float(variance, SHAPE_ERROR * peak[lane]);
+    for (int lane = 0; lane < LANES; lane++)
+        burst->unit[lane] = sqrtf(variance * per_energy[lane]);
+
+    posterior->count = span->frames;
+    for (int i = 0; i < span->frames; i++) {
+        posterior->offsets[i] = i;
+        posterior->gram[i] = bank->gram[i] * per_energy;
+        matched[i] *= burst->unit / variance;
+        posterior->prior[i] = FIRST_PRIOR_SHARE * (matched[i] * matched[i] + FIRST_PRIOR_FLOOR * (1 + peak / variance));
+    }
+    posterior->gram[0] += ROUNDING_LOAD;
+}
+
+static void weigh(Burst *burst)
+{
+    enum { FACTORS_AT_ONCE = 32 }; /* that a double can hold the product of */
+    const Posterior *posterior = &burst->posterior;
+    burst->freedom = (Octet){0};
+    for (int i = 0; i < posterior->count; i++)
+        burst->freedom += posterior->known[i];
+    for (int lane = 0; lane < LANES; lane++) {
+        double log_determinant = 0;
+        for (int first = 0; first < posterior->count; first += FACTORS_AT_ONCE) {
+            double product = 1;
+            for (int i = first; i < min_int(first + FACTORS_AT_ONCE, posterior->count); i++)
+                product *= posterior->pivots[i][lane] * posterior->prior[i][lane];
+            log_determinant += log(product);
+        }
+        const float freedom = burst->freedom[lane];
+        const float cost = burst->bank->shapes[lane].is_dense ? DENSE_COST : SPARSE_COST + CROWDING_COST * freedom;
+        const float evidence = (posterior->explained[lane] - log_determinant) / 2 - cost * freedom;
+        burst->evidence[lane] = isfinite(evidence) ? evidence : -INFINITY;
+    }
+}
+
+void burst_fit(Burst *burst, Bank *bank, const Music *music, const Span *span)
+{
+    bank_prepare(bank, music, span->frames);
+    burst->bank = bank;
+    pose(burst, music, span);
+    const Octet memory = bank->is_dense * expf(-1 / (ENVELOPE_SECONDS * music->track->rate_hz));
+    music->kernels.solve(&burst->posterior);
+    for (int iteration = 0; iteration < span->iterations; iteration++) {
+        music->kernels.reshape(&burst->posterior, &memory);
+        music->kernels.solve(&burst->posterior);
+    }
+    weigh(burst);
+}
+
+void burst_excitation(const Burst *burst, const Span *span, const Octet *weights, Octet *excitation)
+{
+    const Posterior *posterior = &burst->posterior;
+    memset(excitation, 0, span->frames * sizeof(Octet));
+    for (int i = 0; i < posterior->count; i++)
+        excitation[posterior->offsets[i]] = posterior->mean[i] * burst->unit * *weights;
+    for (int lane = 0; lane < LANES; lane++)
+        for (int t = 0; t < span->frames && !isfinite(burst->evidence[lane]); t++)
+            excitation[t][lane] = 0;
+}
+
+/* The excitation's covariance is the sum over the rows z of the inverse of L of z z' / pivot. */
+void burst_add_variance(const Burst *burst, const Music *music, const Span *span, int lane, float weight,
+                        float *variance)
+{
+    const Posterior *posterior = &burst->posterior;
+    for (int row = 0; row < posterior->count; row++) {
+        Octet excitation[WAVE_MOST_FRAMES];
+        float wave[WAVE_MOST_FRAMES] = {0};
+        memset(excitation, 0, span->frames * sizeof(Octet));
+        float z[BURST_MOST_FRAMES];
+        for (int j = row; j >= 0; j--) {
+            const Octet *column = posterior->lower + j * posterior_stride(posterior);
+            z[j] = j == row;
+            for (int i = j + 1; i <= row; i++)
+                z[j] -= column[i][lane] * z[i];
+            excitation[posterior->offsets[j]][lane] = z[j] * burst->unit[lane];
+        }
+        bank_render(burst->bank, music, excitation, span->frames, wave);
+        for (int t = 0; t < WAVE_MOST_FRAMES; t++)
+            variance[t] += weight / posterior->pivots[row][lane] * wave[t] * wave[t];
+    }
+}

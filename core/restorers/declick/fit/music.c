@@ -1,0 +1,121 @@
+#include "core/restorers/declick/fit/music.h"
+
+#include <string.h>
+
+#include "core/math/scalar.h"
+
+static const double FLANK_SECONDS = 0.0058;
+
+/* A white floor under the music keeps a nearly empty band from outvoting the rest on a click's shape. */
+static const double FLOOR_SHARE = 1e-4;
+static const double RUMBLE_HZ = 60, RUMBLE_SHARE = 0.02; /* rumble raises the floor only as far as rounding needs */
+static const double LEAST_FLOOR = 1e-13;                 /* 100 dB under the working level */
+
+/* Squares are capped at this many times their mean, which takes 3% from Gaussian noise. */
+static const float OUTLIER_CAP = 6, CAP_CORRECTION = 1.03F, SETTLED_SHARE = 0.85F;
+enum { MOST_CAPPINGS = 8, FILTER_RUN = 64, FILTER_PADDING = 2 * WAVE_MOST_FRAMES };
+
+void music_open(Music *music, Arena *arena, Track *track, MusicScale scale, CpuLevel cpu)
+{
+    const double rate_hz = track->rate_hz;
+    const int order = clamp_int(frames_in(scale.memory_seconds, rate_hz), 16, AR_MOST_ORDER);
+    const int size = fft_size_near(scale.window_seconds * rate_hz + order);
+    const int hop = divide_up(frames_in(scale.hop_seconds, rate_hz), FILTER_RUN) * FILTER_RUN;
+    *music = (Music){
+        .ar = ar_kernels(cpu),
+        .kernels = click_kernels(cpu),
+        .track = track,
+        .order = order,
+        .window_frames = size - order,
+        .hop = min_int(hop, MUSIC_MOST_HOP),
+        .flank = max_int(frames_in(FLANK_SECONDS, rate_hz), FILTER_RUN),
+        .filter = ARENA_NEW(arena, float, order + 1 + 2 * FILTER_PADDING) + FILTER_PADDING,
+        .residual = ARENA_NEW(arena, float, track->frames + 2 * TRACK_MARGIN) + TRACK_MARGIN,
+        .fft = fft_new(size),
+        .fft_size = size,
+        .window = ARENA_NEW(arena, float, size),
+        .samples = ARENA_NEW(arena, float, size),
+        .spectrum = ARENA_NEW(arena, float complex, fft_bins(size)),
+    };
+    ar_window(music->window, music->window_frames);
+}
+
+void music_close(Music *music)
+{
+    fft_free(music->fft);
+}
+
+/* The window is centred on the block, or as near as the recording's ends allow. */
+static const float *window_start(const Music *music, int from)
+{
+    const Track *track = music->track;
+    const int centred = from + (music->hop - music->window_frames) / 2, last = track->real_to - music->window_frames;
+    const int start =
+        last < track->real_from ? (last + track->real_from) / 2 : clamp_int(centred, track->real_from, last);
+    return track->mended + start;
+}
+
+/* Fills r, and returns the power of the rumble. */
+static double autocorrelate(Music *music, const float *x, double *r)
+{
+    const int size = music->fft_size;
+    for (int t = 0; t < music->window_frames; t++)
+        music->samples[t] = x[t] * music->window[t];
+    memset(music->samples + music->window_frames, 0, music->order * sizeof(float));
+    fft_forward(music->fft, music->samples, music->spectrum);
+    const float scale = 1.0F / size;
+    for (int bin = 0; bin < fft_bins(size); bin++)
+        music->spectrum[bin] = scale * complex_power(music->spectrum[bin]);
+    fft_inverse(music->fft, music->spectrum, music->samples);
+    for (int lag = 0; lag <= music->order; lag++)
+        r[lag] = music->samples[lag];
+
+    double rumble = crealf(music->spectrum[0]);
+    for (int bin = 1; bin < RUMBLE_HZ * size / music->track->rate_hz; bin++)
+        rumble += 2 * crealf(music->spectrum[bin]);
+    return rumble;
+}
+
+void music_fit(Music *music, int from)
+{
+    double r[AR_MOST_ORDER + 1];
+    const double rumble = autocorrelate(music, window_start(music, from), r);
+    const double white = FLOOR_SHARE * (r[0] - (1 - RUMBLE_SHARE) * rumble) + LEAST_FLOOR;
+    r[0] += white;
+    ar_levinson(&music->ar, r, music->order, music->filter);
+    music->floor_variance = white * music->ar.dot(music->filter, music->filter, music->order + 1);
+    music->serial++;
+
+    const int first = from - BURST_MOST_FRAMES - WAVE_LEAD - music->flank;
+    const int count = from - first + music->hop + WAVE_MOST_FRAMES + music->order + FILTER_RUN;
+    ar_whiten(&music->ar, music->filter, music->order, music->track->mended + first, music->residual + first,
+              divide_up(count, FILTER_RUN) * FILTER_RUN);
+}
+
+void music_add(Music *music, const Click *click, float sign)
+{
+    float whitened[AR_MOST_ORDER + WAVE_MOST_FRAMES + FILTER_RUN];
+    const int count = music->order + click->wave_frames, padded = divide_up(count, FILTER_RUN) * FILTER_RUN;
+    music->ar.filter(music->filter, click->wave, click->wave_frames, -1, whitened, padded);
+    music->ar.add_scaled(music->residual + click->wave_from, whitened, sign, count);
+    music->ar.add_scaled(music->track->mended + click->wave_from, click->wave, sign, click->wave_frames);
+}
+
+float robust_power(const ClickKernels *kernels, const float *x, int count)
+{
+    count -= count % LANES;
+    float power = kernels->capped_power(x, count, INFINITY), before = INFINITY;
+    for (int pass = 0; pass < MOST_CAPPINGS && power < SETTLED_SHARE * before; pass++) {
+        before = power;
+        power = CAP_CORRECTION * kernels->capped_power(x, count, OUTLIER_CAP * before);
+    }
+    return power;
+}
+
+float music_variance(const Music *music, int from, int to)
+{
+    const float before = robust_power(&music->kernels, music->residual + from - music->flank, music->flank);
+    const float after = robust_power(&music->kernels, music->residual + to, music->flank);
+    const bool is_at_end = from - music->flank < music->track->real_from || to + music->flank > music->track->real_to;
+    return (is_at_end ? max_float(before, after) : (before + after) / 2) + music->floor_variance;
+}

@@ -1,0 +1,50 @@
+/* The music in one block: an autoregressive model A fitted to the mended signal x, and its residual e = A x. */
+#pragma once
+
+#include "core/math/ar.h"
+#include "core/math/fft.h"
+#include "core/restorers/declick/track.h"
+
+enum {
+    WAVE_LEAD = 16,  /* frames by which a click may ring before its excitation, as band-limited ones do */
+    WAVE_TAIL = 320, /* and after it */
+    WAVE_MOST_FRAMES = WAVE_LEAD + BURST_MOST_FRAMES + WAVE_TAIL,
+    MUSIC_MOST_HOP = 2560,
+};
+
+typedef struct {
+    double memory_seconds; /* the order */
+    double window_seconds, hop_seconds;
+} MusicScale;
+
+typedef struct {
+    ArKernels ar;
+    ClickKernels kernels;
+    Track *track;
+    int order, window_frames, hop;
+    int flank;            /* frames on each side of a click over which the residual's power is measured */
+    int serial;           /* changes with the model */
+    float *filter;        /* a[0..order], amid zeros */
+    float *residual;      /* by the track's frame; valid near the block */
+    float floor_variance; /* what the model's white floor adds to the residual's power */
+
+    Fft *fft;
+    int fft_size;
+    float *window, *samples;
+    float complex *spectrum;
+} Music;
+
+void music_open(Music *music, Arena *arena, Track *track, MusicScale scale, CpuLevel cpu);
+void music_close(Music *music);
+
+/* Fits the block that begins at `from`. */
+void music_fit(Music *music, int from);
+
+/* Adds `sign` times a click's wave to the mended signal, and to its residual. */
+void music_add(Music *music, const Click *click, float sign);
+
+/* The variance of the excitation around a span, whatever lies within it. */
+float music_variance(const Music *music, int from, int to);
+
+/* The mean square of x without its outliers. `count` is rounded down to a multiple of 8. */
+float robust_power(const ClickKernels *kernels, const float *x, int count);

@@ -1,0 +1,18 @@
+/* One sweep along a track. Block by block it refits the music to the mended signal, looks for clicks in what is left,
+ * and estimates each click, old or new, with all the others taken out. */
+#pragma once
+
+#include "core/base/watch.h"
+#include "core/restorers/declick/fit/estimate.h"
+
+typedef struct {
+    MusicScale scale;
+    Effort effort;
+    double threshold; /* the square of the deviations by which a matched filter must stand out */
+    int rounds;       /* of looking, in each block: a large click hides the small ones near it */
+    bool fills_rough;
+    bool learns_imprint;
+} SweepPlan;
+
+/* Returns false if the watch stopped it. */
+bool sweep_track(Track *track, Shapes *shapes, const SweepPlan *plan, CpuLevel cpu, Arena *arena, const Watch *watch);

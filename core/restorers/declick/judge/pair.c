@@ -1,0 +1,56 @@
+#include "core/restorers/declick/judge/pair.h"
+
+#include "core/math/ar.h"
+#include "core/math/scalar.h"
+
+static const double FLANK_SECONDS = 0.01, SKEW_SECONDS = 0.0002;
+
+/* What it adds to the log odds, at the most, that the other channel shares all the music but none of the event. */
+static const float LONELINESS_WORTH = 2;
+
+static float likeness(const ArKernels *ar, const float *a, const float *b, int count)
+{
+    return square(ar->dot(a, b, count)) / ((double)ar->dot(a, a, count) * ar->dot(b, b, count) + 1e-30);
+}
+
+static void reward_loneliness(const ArKernels *ar, Track *track, const Track *other)
+{
+    const int flank = frames_in(FLANK_SECONDS, track->rate_hz);
+    for (Click *click = track->clicks; click < track->clicks + track->count; click++) {
+        const float *own = track->mended + click->from - flank, *twin = other->mended + click->from - flank;
+        const float shared = likeness(ar, own, twin, 2 * flank);
+        const float balance = ar->dot(twin, twin, 2 * flank) / (ar->dot(own, own, 2 * flank) + 1e-30);
+        const int from = click->from - 2, count = click->to - click->from + 4;
+        const float expected = balance * ar->dot(track->rough + from, track->rough + from, count);
+        const float found = ar->dot(other->rough + from, other->rough + from, count);
+        click->log_odds += LONELINESS_WORTH * shared * clamp(1 - 4 * found / (expected + 1e-30), 0, 1);
+    }
+}
+
+/* The louder of the two is the better witness. */
+static void share_verdict(Click *left, Click *right)
+{
+    const double left_weight = left->evidence, right_weight = right->evidence;
+    left->log_odds = right->log_odds =
+        (left_weight * left->log_odds + right_weight * right->log_odds) / (left_weight + right_weight);
+}
+
+void pair_confer(Track tracks[2], CpuLevel cpu)
+{
+    const ArKernels ar = ar_kernels(cpu);
+    reward_loneliness(&ar, &tracks[0], &tracks[1]);
+    reward_loneliness(&ar, &tracks[1], &tracks[0]);
+    const int skew = frames_in(SKEW_SECONDS, tracks->rate_hz);
+    for (int l = 0, r = 0; l < tracks[0].count && r < tracks[1].count;) {
+        Click *left = &tracks[0].clicks[l], *right = &tracks[1].clicks[r];
+        if (left->to + skew <= right->from) {
+            l++;
+        } else if (right->to + skew <= left->from) {
+            r++;
+        } else {
+            share_verdict(left, right);
+            l++;
+            r++;
+        }
+    }
+}

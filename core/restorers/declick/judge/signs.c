@@ -1,0 +1,178 @@
+#include "core/restorers/declick/judge/signs.h"
+
+#include "core/math/scalar.h"
+#include "core/restorers/declick/fit/music.h"
+#include "core/restorers/declick/judge/family.h"
+#include "core/restorers/declick/judge/levels.h"
+
+/* Times from a click's start if negative, and from its end if positive, in seconds. */
+typedef struct {
+    double from, to;
+} Interval;
+
+static const Interval BEFORE = {-0.020, -0.002}, JUST_BEFORE = {-0.007, -0.0008};
+static const Interval JUST_AFTER = {0.0006, 0.0037}, FLANK_AFTER = {0.0008, 0.007}, AFTER = {0.002, 0.009};
+static const Interval LATER = {0.006, 0.020}, WELL_AFTER = {0.020, 0.040};
+
+/* The periods of the voices and brass whose pulses look like clicks: 70 to 800 Hz. */
+static const double SHORTEST_PERIOD_SECONDS = 0.00125, LONGEST_PERIOD_SECONDS = 0.0143;
+static const double MILLISECOND = 0.001;
+static const float SILENT_POWER = 1e-13F;
+enum { ECHO_LEAD = 8, ECHO_FRAMES = 24, MOST_LAGS = 768, ROUGH_REACH = TRACK_MARGIN / 4 };
+
+typedef struct {
+    const Track *track;
+    ArKernels ar;
+    Levels levels;
+    float power; /* of the whole mended track */
+} Scene;
+
+static float rough_power(const Scene *scene, const Click *click, Interval interval)
+{
+    const Track *track = scene->track;
+    const int count = max_int(frames_in(interval.to - interval.from, track->rate_hz), LANES);
+    const int from = (interval.from < 0 ? click->from : click->to) + frames_in(interval.from, track->rate_hz);
+    const int last = min_int(track->real_to, track->frames + ROUGH_REACH) - count;
+    return robust_power(&scene->levels.kernels,
+                        track->rough + max_int(min_int(from, last), max_int(track->real_from, -ROUGH_REACH)), count) +
+           SILENT_POWER;
+}
+
+static float largest(const float *values, int count)
+{
+    float lanes[LANES] = {0}, most = 0;
+    int t = 0;
+    for (; t + LANES <= count; t += LANES)
+#pragma GCC unroll 1
+        for (int lane = 0; lane < LANES; lane++)
+            lanes[lane] = max_float(fabsf(values[t + lane]), lanes[lane]);
+    for (; t < count; t++)
+        most = max_float(fabsf(values[t]), most);
+    for (int lane = 0; lane < LANES; lane++)
+        most = max_float(lanes[lane], most);
+    return most;
+}
+
+static int peak_frame(const Track *track, const Click *click)
+{
+    int peak = click->from;
+    for (int t = click->from; t <= click->to; t++)
+        if (fabsf(track->rough[t]) > fabsf(track->rough[peak]))
+            peak = t;
+    return peak;
+}
+
+/* A twin projects on the click's whitened waveform as the click itself does; a far larger event is no twin. */
+static void measure_echoes(const Scene *scene, int peak, int shortest, int longest, float *values)
+{
+    const float *pattern = scene->track->rough + peak - ECHO_LEAD;
+    float before[MOST_LAGS], after[MOST_LAGS];
+    const int lags = divide_up(longest - shortest, 64) * 64;
+    scene->ar.filter(pattern + shortest, pattern, ECHO_FRAMES, 1, after, lags);
+    scene->ar.filter(pattern - shortest - (lags - 1), pattern, ECHO_FRAMES, 1, before, lags);
+    const float scale = 1 / (scene->ar.dot(pattern, pattern, ECHO_FRAMES) + SILENT_POWER);
+    float both[MOST_LAGS], either[MOST_LAGS];
+    for (int lag = 0; lag < lags; lag++) {
+        const float early = max_float(scale * before[lags - 1 - lag], 0), late = max_float(scale * after[lag], 0);
+        before[lags - 1 - lag] = early / max_float(early * early, 1);
+        after[lag] = late / max_float(late * late, 1);
+    }
+    for (int lag = 1; lag < lags - 1; lag++) { /* a period need not be a whole number of frames, nor quite steady */
+        const float early = before[lags - 1 - lag],
+                    late = max_float(after[lag], max_float(after[lag - 1], after[lag + 1]));
+        both[lag] = min_float(early, late);
+        either[lag] = max_float(early, late);
+    }
+    values[SIGN_ECHO] = largest(both + 1, lags - 2);
+    values[SIGN_LONE_ECHO] = largest(either + 1, lags - 2);
+}
+
+static void measure_rough(const Scene *scene, const Click *click, float *values)
+{
+    const Track *track = scene->track;
+    const int peak = peak_frame(track, click);
+    const int shortest = frames_in(SHORTEST_PERIOD_SECONDS, track->rate_hz),
+              longest = frames_in(LONGEST_PERIOD_SECONDS, track->rate_hz);
+    const float height = square(track->rough[peak]) + SILENT_POWER;
+    const float before = rough_power(scene, click, values[SIGN_AT_START] ? WELL_AFTER : JUST_BEFORE);
+    values[SIGN_PROMINENCE] = bels(height / max_float(before, rough_power(scene, click, FLANK_AFTER)));
+    values[SIGN_EARLY_RISE] = bels(rough_power(scene, click, JUST_AFTER) / before);
+
+    const float early = square(largest(track->rough + click->from - longest, longest - shortest / 2)) + SILENT_POWER;
+    const float late = square(largest(track->rough + click->to + shortest / 2, longest - shortest / 2)) + SILENT_POWER;
+    values[SIGN_RIVAL] = bels(height / min_float(early, late));
+    values[SIGN_WORST_RIVAL] = bels(height / max_float(early, late));
+    measure_echoes(scene, peak, shortest, longest, values);
+}
+
+static void level_in(const Scene *scene, const Click *click, Interval interval, Octet *power)
+{
+    levels_between(&scene->levels, interval.from < 0 ? click->from : click->to, interval.from, interval.to, power);
+}
+
+/* A band counts by click / (click + music before), so the bands that the click dominates decide. */
+static void measure_bands(const Scene *scene, const Click *click, Signs *signs)
+{
+    float *values = signs->values;
+    Octet own, before, under, after, later, well_after;
+    levels_of_click(&scene->levels, click, &own);
+    level_in(scene, click, values[SIGN_AT_START] ? WELL_AFTER : BEFORE, &before);
+    levels_between(&scene->levels, click->from, 0, (click->to - click->from) / scene->track->rate_hz + MILLISECOND,
+                   &under);
+    level_in(scene, click, AFTER, &after);
+    level_in(scene, click, LATER, &later);
+    level_in(scene, click, WELL_AFTER, &well_after);
+
+    Octet weights = own / (own + before);
+    float weight = 0, whole = 0, late_rise = 0, broad_rise = 0;
+    for (int band = 0; band < LANES; band++) {
+        weight += weights[band];
+        whole += own[band];
+        late_rise = max_float(late_rise, later[band] / before[band]);
+    }
+    weights /= weight;
+    for (int band = 0; band < LANES; band++) {
+        const float rise = bels(after[band] / before[band]);
+        broad_rise += rise / LANES;
+        values[SIGN_RISE] += weights[band] * rise;
+        values[SIGN_FALL] += weights[band] * bels(after[band] / well_after[band]);
+        values[SIGN_LEFTOVER] += weights[band] * bels(under[band] / max_float(before[band], after[band]));
+        signs->spectrum[band] = bels(own[band] / whole);
+    }
+    values[SIGN_BROAD_RISE] = broad_rise;
+    values[SIGN_LATE_RISE] = bels(late_rise);
+}
+
+static void measure_wave(const Scene *scene, const Click *click, float *values)
+{
+    const Track *track = scene->track;
+    const double millisecond = MILLISECOND * track->rate_hz, energy = click_energy(click);
+    double slope = square(click->wave[0]);
+    for (int t = 1; t < click->wave_frames; t++)
+        slope += square(click->wave[t] - click->wave[t - 1]);
+    const int reach = frames_in(AFTER.to, track->rate_hz);
+    const float *near = track->mended + click->from - reach;
+    const float local_power = scene->ar.dot(near, near, 2 * reach) / (2 * reach) + SILENT_POWER;
+    values[SIGN_EVIDENCE] = bels(click->evidence);
+    values[SIGN_LENGTH] = bels((click->to - click->from) / millisecond + 0.05);
+    values[SIGN_DULLNESS] = bels(energy / (slope * square(millisecond)));
+    values[SIGN_SIZE] = bels(energy / (millisecond * scene->power));
+    values[SIGN_LOCAL_SIZE] = bels(energy / (millisecond * local_power));
+    values[SIGN_AT_START] = click->from + frames_in(JUST_BEFORE.from, track->rate_hz) < track->real_from;
+}
+
+Signs *signs_measure(const Track *track, CpuLevel cpu, Arena *arena)
+{
+    Signs *signs = ARENA_NEW(arena, Signs, track->count + 1);
+    if (track->count == 0)
+        return signs;
+    Scene scene = {track, ar_kernels(cpu), levels_measure(track, cpu, arena), 0};
+    scene.power = scene.ar.dot(track->mended, track->mended, track->frames) / track->frames + SILENT_POWER;
+    for (int i = 0; i < track->count; i++) {
+        measure_wave(&scene, &track->clicks[i], signs[i].values);
+        measure_rough(&scene, &track->clicks[i], signs[i].values);
+        measure_bands(&scene, &track->clicks[i], &signs[i]);
+    }
+    family_compare(signs, track->count, track->frames / track->rate_hz, cpu, arena);
+    return signs;
+}

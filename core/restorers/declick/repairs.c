@@ -1,0 +1,137 @@
+#include "core/restorers/declick/repairs.h"
+
+#include "core/math/scalar.h"
+#include "core/restorers/declick/fit/music.h"
+
+/* A click is removed in full from this probability up: the wave is already shrunk by its own uncertainty. */
+static const double FULL_PROBABILITY = 0.8;
+
+/* The posterior takes the music's model and the click's envelope as known, which they are not. Measured on known
+ * damage, the true squared error is this many times the variance that it gives. */
+static const double VARIANCE_CORRECTION = 2;
+
+/* A repair needs an ear if it is loud and either doubtful or long. Sizes are in bels, as in Click. */
+static const double QUIET_SIZE = -1.5, LOUD_SIZE = 1, LONG_SECONDS = 0.002, LONG_CONCERN = 0.5;
+
+static const double AMBIENT_MARGIN =
+    2; /* the band above the analysis is removed where it passes this times its usual power */
+enum { AMBIENT_FRAMES = 128, MOST_FRAMES = (WAVE_MOST_FRAMES + 2 * LADDER_REACH) * LADDER_MOST_FACTOR };
+
+/* Frames of the signal. */
+typedef struct {
+    int64_t from, to;
+} Extent;
+
+static Extent extent_of(const Placement *placement, const Click *click)
+{
+    const Ladder *ladder = placement->ladder;
+    const int64_t from = placement->from + (click->wave_from - ladder->reach) * ladder->factor;
+    const int64_t to = from + (click->wave_frames + 2 * ladder->reach) * ladder->factor;
+    return (Extent){clamp_int(from, 0, placement->signal->frames), clamp_int(to, 0, placement->signal->frames)};
+}
+
+static double share_removed(const Click *click)
+{
+    return fmin(1, logistic(click->log_odds) / FULL_PROBABILITY);
+}
+
+/* What the way down and up again loses of the signal. */
+static float top_band_at(const Track *track, const Placement *placement, int64_t frame)
+{
+    const Ladder *ladder = placement->ladder;
+    const int64_t within = clamp_int(frame, 0, placement->signal->frames - 1);
+    const int at = within - placement->from + TRACK_MARGIN * ladder->factor;
+    return placement->signal->samples[placement->channel][within] -
+           ladder_ascend(ladder, track->noisy - TRACK_MARGIN, track->frames + 2 * TRACK_MARGIN, at);
+}
+
+/* By Wiener's rule, against the power of that band just before the click. */
+static void remove_top_band(const Track *track, const Placement *placement, Extent extent, double share, float *removed)
+{
+    const ClickKernels kernels = click_kernels(placement->cpu);
+    const int64_t quiet_from = extent.from >= AMBIENT_FRAMES ? extent.from - AMBIENT_FRAMES : extent.to;
+    float ambient[AMBIENT_FRAMES], top[MOST_FRAMES];
+    for (int t = 0; t < AMBIENT_FRAMES; t++)
+        ambient[t] = top_band_at(track, placement, quiet_from + t);
+    const int count = extent.to - extent.from;
+    double energy = 1e-30;
+    for (int t = 0; t < count; t++) {
+        top[t] = top_band_at(track, placement, extent.from + t);
+        energy += square(top[t]);
+    }
+    const double gain =
+        share * fmax(0, 1 - AMBIENT_MARGIN * robust_power(&kernels, ambient, AMBIENT_FRAMES) * count / energy);
+    for (int t = 0; t < count; t++)
+        removed[extent.from + t] += gain * top[t];
+}
+
+/* Returns the peak. */
+static float remove_wave(const Placement *placement, const Click *click, Extent extent, Removal *removal)
+{
+    const Ladder *ladder = placement->ladder;
+    const int64_t origin = placement->from + click->wave_from * ladder->factor;
+    const double share = share_removed(click), probability = logistic(click->log_odds - placement->lean);
+    const double doubt = probability * square(1 - share) + (1 - probability) * square(share);
+    float *removed = removal->removed[placement->channel], *variance = removal->variance[placement->channel], peak = 0;
+    for (int64_t frame = extent.from; frame < extent.to; frame++) {
+        const float wave = ladder_ascend(ladder, click->wave, click->wave_frames, frame - origin);
+        removed[frame] += share * wave;
+        peak = max_float(fabsf(removed[frame]), peak);
+        if (!variance)
+            continue;
+        const int nearest =
+            clamp_int((frame - origin + ladder->factor / 2) / ladder->factor, 0, click->wave_frames - 1);
+        variance[frame] +=
+            doubt * square(wave) + (click->variance ? VARIANCE_CORRECTION * probability * click->variance[nearest] : 0);
+    }
+    return peak;
+}
+
+static void report(const Track *track, const Placement *placement, const Click *click, Repair repair, SegmentLog *log)
+{
+    log_repair(log, repair);
+    const double loudness = clamp((click->size - QUIET_SIZE) / (LOUD_SIZE - QUIET_SIZE), 0, 1);
+    const double doubt = loudness * 2 * fmin(repair.probability, 1 - repair.probability);
+    if (doubt > 0)
+        log_concern(log, CONCERN_DOUBTFUL_REPAIR, placement->channel, repair.frame, doubt);
+    if (loudness > 0 && click->to - click->from > LONG_SECONDS * track->rate_hz)
+        log_concern(log, CONCERN_LONG_REPAIR, placement->channel, repair.frame, LONG_CONCERN * loudness);
+}
+
+/* The share of frames under a click's excitation, step by step. */
+static void trace_share(const Track *track, const Placement *placement, SegmentLog *log)
+{
+    const int64_t step = log_step_frames(log), factor = placement->ladder->factor;
+    const Click *first = track->clicks, *end = track->clicks + track->count;
+    for (int64_t from = 0; from < placement->to - placement->from; from += step) {
+        const int64_t to = min_int(from + step, placement->to - placement->from);
+        while (first < end && first->to * factor <= from)
+            first++;
+        double covered = 0;
+        for (const Click *click = first; click < end && click->from * factor < to; click++)
+            covered += share_removed(click) *
+                       max_int(min_int(click->to * factor, to) - max_int(click->from * factor, from), 0);
+        log_trace(log, TRACE_OUTLIER_SHARE, placement->channel, placement->from + from, placement->from + to,
+                  fmin(1, covered / (to - from)));
+    }
+}
+
+void repairs_make(const Track *track, const Placement *placement, Removal *removal)
+{
+    int64_t top_done = 0;
+    for (const Click *click = track->clicks; click < track->clicks + track->count; click++) {
+        const Extent extent = extent_of(placement, click);
+        if (placement->from + click->from * placement->ladder->factor >= placement->to || extent.from == extent.to)
+            continue;
+        if (placement->ladder->factor > 1 && extent.to > top_done) {
+            const Extent fresh = {max_int(extent.from, top_done), extent.to};
+            remove_top_band(track, placement, fresh, share_removed(click), removal->removed[placement->channel]);
+            top_done = extent.to;
+        }
+        const float peak = remove_wave(placement, click, extent, removal);
+        const Repair repair = {extent.from, extent.to - extent.from, placement->channel, peak,
+                               logistic(click->log_odds - placement->lean)};
+        report(track, placement, click, repair, removal->log);
+    }
+    trace_share(track, placement, removal->log);
+}

@@ -1,0 +1,16 @@
+/* Turns a track's clicks into a restorer's answer: what is removed, its variance, and the list of repairs. */
+#pragma once
+
+#include "core/restorers/declick/ladder.h"
+#include "core/restorers/restorer.h"
+
+typedef struct {
+    const Ladder *ladder;
+    const Signal *signal;
+    int channel;
+    int64_t from, to; /* the frames of the signal whose clicks are kept; the track begins at `from` */
+    double lean;      /* that was added to the log odds: it moves the repairs, but not their listed probabilities */
+    CpuLevel cpu;
+} Placement;
+
+void repairs_make(const Track *track, const Placement *placement, Removal *removal);

@@ -1,0 +1,149 @@
+#include "core/restorers/declick/study.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "core/math/scalar.h"
+
+static const double LEAN_RANGE = 8; /* log odds, from the least sensitivity to the most */
+static const double DENSE_RATE_HZ = 50;
+
+/* A short recording is its own survey. If its opening holds this many sure clicks, the rest is not inspected twice. */
+static const double OPENING_SECONDS = 1.5, OPENING_SURE_CLICKS = 15;
+
+Tile tile_for(const Settings *settings, const Findings *findings, CpuLevel cpu, Arena *arena)
+{
+    return (Tile){
+        .quality = settings->quality,
+        .lean = LEAN_RANGE * (settings->options[DECLICK_SENSITIVITY] - 0.5),
+        .is_known_worn = findings->summary.is_worn,
+        .imprint = findings->has_imprint ? findings->imprint : NULL,
+        .cpu = cpu,
+        .arena = arena,
+    };
+}
+
+void tile_load(Tile *tile, const Ladder *ladder, const Signal *signal, float *const *removed, int64_t from, int64_t to)
+{
+    const bool is_pair = signal->channels == 2 &&
+                         memcmp(signal->samples[0] + from, signal->samples[1] + from, (to - from) * sizeof(float)) != 0;
+    tile->channels = is_pair ? 2 : 1;
+    for (int c = 0; c < tile->channels; c++) {
+        const Source source = {signal->samples[c], removed ? removed[c] : NULL, signal->frames};
+        tile->tracks[c] = ladder_descend(ladder, &source, from, to, tile->arena);
+    }
+}
+
+typedef struct {
+    const Survey *survey;
+    Findings *findings;
+    Ladder ladder;
+    Watch watch; /* of the present stretch */
+} Study;
+
+/* Adds the clicks of the signal's first `frames` to the tally. */
+static bool inspect(const Study *study, const Signal *signal, int64_t frames, Tally *tally)
+{
+    const Survey *survey = study->survey;
+    const int64_t tiles = divide_up(frames, TILE_MOST_FRAMES * study->ladder.factor);
+    bool is_wanted = true;
+    for (int64_t index = 0; is_wanted && index < tiles && frames >= TILE_LEAST_FRAMES * study->ladder.factor; index++) {
+        const Arena mark = *survey->arena;
+        const Watch watch = watch_part(&study->watch, (double)index / tiles, (index + 1.0) / tiles);
+        Tile tile = tile_for(&survey->settings, study->findings, survey->cpu, survey->arena);
+        tile_load(&tile, &study->ladder, signal, NULL, frames * index / tiles, frames * (index + 1) / tiles);
+        is_wanted = tile_inspect(&tile, &watch);
+        tally_add(tally, &tile.tally);
+        arena_rewind(survey->arena, mark);
+    }
+    return is_wanted;
+}
+
+static bool inspect_whole(Study *study, const Signal *signal, Tally *tally)
+{
+    const int64_t opening = OPENING_SECONDS * study->survey->recording.rate_hz;
+    const Watch whole = study->watch;
+    if (signal->frames > 2 * opening) {
+        Tally first = {0};
+        study->watch = watch_part(&whole, 0, 0.2);
+        if (!inspect(study, signal, opening, &first))
+            return false;
+        if (first.sure >= OPENING_SURE_CLICKS && tally_is_worn(&first)) {
+            *tally = first;
+            return true;
+        }
+        study->watch = watch_part(&whole, 0.2, 1);
+    }
+    return inspect(study, signal, signal->frames, tally);
+}
+
+/* Without music, the whole of each click shows. */
+static bool learn_imprint(const Study *study, const Signal *noise)
+{
+    const Survey *survey = study->survey;
+    const int64_t frames = min_int(noise->frames, TILE_MOST_FRAMES * study->ladder.factor);
+    if (frames < TILE_LEAST_FRAMES * study->ladder.factor)
+        return true;
+    const Arena mark = *survey->arena;
+    Tile tile = tile_for(&survey->settings, study->findings, survey->cpu, survey->arena);
+    tile.quality = QUALITY_STANDARD;
+    tile_load(&tile, &study->ladder, noise, NULL, 0, frames);
+    const bool is_wanted = tile_mend(&tile, &study->watch);
+    if (is_wanted && tile.tally.sure >= OPENING_SURE_CLICKS) {
+        memcpy(study->findings->imprint, tile.shapes[0]->imprint, sizeof study->findings->imprint);
+        study->findings->has_imprint = true;
+    }
+    arena_rewind(survey->arena, mark);
+    return is_wanted;
+}
+
+static DeclickSummary summarise(const Tally *typical, const Tally *roughest)
+{
+    const bool is_worn = tally_is_worn(typical);
+    const double seconds = fmax(typical->seconds, 1e-9),
+                 rate_hz = (is_worn ? typical->expected : typical->loud) / seconds;
+    return (DeclickSummary){
+        .has_clicks = is_worn || typical->loud + roughest->loud > 0 || tally_is_worn(roughest),
+        .is_worn = is_worn,
+        .is_dense = rate_hz >= DENSE_RATE_HZ,
+        .clicks_per_second = rate_hz,
+        .level_db = db_from_power(typical->sure_share / seconds),
+    };
+}
+
+static void describe(const DeclickSummary *summary, bool saw_all, Verdict *verdict)
+{
+    verdict->is_needed = summary->has_clicks || !saw_all;
+    const char *plain = summary->has_clicks ? "A few separate clicks."
+                        : saw_all           ? "No clicks."
+                                  : "No clicks in the stretches surveyed; any that lie between them are mended.";
+    if (summary->is_worn)
+        snprintf(verdict->found, sizeof verdict->found, "%s: about %.*f a second, at %.0f dB against the music.",
+                 summary->is_dense ? "Crackle" : "Clicks", summary->clicks_per_second < 3, summary->clicks_per_second,
+                 summary->level_db);
+    else
+        snprintf(verdict->found, sizeof verdict->found, "%s", plain);
+}
+
+bool declick_study(const Survey *survey, void *findings, Verdict *verdict)
+{
+    Study study = {.survey = survey, .findings = findings, .ladder = ladder_for(survey->recording.rate_hz)};
+    Tally typical = {0}, roughest = {0};
+    bool saw_all = false, is_wanted = true;
+    for (int i = 0; is_wanted && i < survey->stretch_count; i++) {
+        const Signal *signal = &survey->stretches[i].signal;
+        const StretchKind kind = survey->stretches[i].kind;
+        study.watch = watch_part(&survey->watch, (double)i / survey->stretch_count, (i + 1.0) / survey->stretch_count);
+        if (kind == STRETCH_TYPICAL && signal->frames >= survey->recording.frames) {
+            saw_all = true;
+            is_wanted = inspect_whole(&study, signal, &typical);
+        } else if (kind == STRETCH_TYPICAL || (kind == STRETCH_ROUGHEST && !tally_is_worn(&typical))) {
+            is_wanted = inspect(&study, signal, signal->frames, kind == STRETCH_TYPICAL ? &typical : &roughest);
+        } else if (kind != STRETCH_ROUGHEST && tally_is_worn(&typical) && !study.findings->has_imprint) {
+            is_wanted = learn_imprint(&study, signal);
+        }
+    }
+    study.findings->summary = summarise(&typical, &roughest);
+    describe(&study.findings->summary, saw_all, verdict);
+    return is_wanted;
+}

@@ -1,0 +1,137 @@
+#include "core/restorers/declick/tile.h"
+
+#include <string.h>
+
+#include "core/math/scalar.h"
+#include "core/restorers/declick/edges.h"
+#include "core/restorers/declick/judge/odds.h"
+#include "core/restorers/declick/judge/pair.h"
+#include "core/restorers/declick/schedule.h"
+
+/* Good recordings hold faint clicks of their own, from lips, keys and frets. A worn one has more, or louder. */
+static const double SURE_LOG_ODDS = 2;
+static const double LOUD_SIZE = -1;
+static const double DOUBTFUL_LOG_ODDS = -1.7;
+static const double WORN_LEAST_SURE = 3, WORN_RATE_HZ = 4, WORN_SHARE_DB = -45;
+
+void tally_add(Tally *sum, const Tally *part)
+{
+    sum->seconds += part->seconds;
+    sum->expected += part->expected;
+    sum->sure += part->sure;
+    sum->loud += part->loud;
+    sum->sure_share += part->sure_share;
+}
+
+bool tally_is_worn(const Tally *tally)
+{
+    return tally->sure >= WORN_LEAST_SURE && (tally->sure > WORN_RATE_HZ * tally->seconds ||
+                                              db_from_power(tally->sure_share / tally->seconds) > WORN_SHARE_DB);
+}
+
+static bool is_loud(const Click *click)
+{
+    return click->log_odds > SURE_LOG_ODDS && click->size > LOUD_SIZE;
+}
+
+static void count_clicks(const Track *track, Tally *tally)
+{
+    tally->seconds += track->frames / track->rate_hz;
+    for (const Click *click = track->clicks; click < track->clicks + track->count; click++) {
+        const bool is_sure = click->log_odds > SURE_LOG_ODDS;
+        tally->expected += click->log_odds > DOUBTFUL_LOG_ODDS ? logistic(click->log_odds) : 0;
+        tally->sure += is_sure;
+        tally->loud += is_loud(click);
+        tally->sure_share += is_sure ? pow(10, click->size) / 1000 : 0;
+    }
+}
+
+static void judge_track(const Tile *tile, Track *track)
+{
+    const Arena mark = *tile->arena;
+    const Signs *signs = signs_measure(track, tile->cpu, tile->arena);
+    for (int i = 0; i < track->count; i++) {
+        track->clicks[i].log_odds = log_odds_of_damage(&signs[i]) + tile->lean;
+        track->clicks[i].size = signs[i].values[SIGN_SIZE];
+    }
+    if (tile->observe)
+        tile->observe(tile->context, track, signs);
+    arena_rewind(tile->arena, mark);
+}
+
+static void judge(Tile *tile)
+{
+    for (int c = 0; c < tile->channels; c++)
+        judge_track(tile, &tile->tracks[c]);
+    if (tile->channels == 2)
+        pair_confer(tile->tracks, tile->cpu);
+    tile->tally = (Tally){0};
+    for (int c = 0; c < tile->channels; c++)
+        count_clicks(&tile->tracks[c], &tile->tally);
+}
+
+static bool sweep_and_judge(Tile *tile, const SweepPlan *plan, const Watch *watch)
+{
+    for (int c = 0; c < tile->channels; c++) {
+        const Watch part = watch_part(watch, (double)c / tile->channels, (c + 1.0) / tile->channels);
+        edges_extend(&tile->tracks[c], tile->cpu);
+        if (!sweep_track(&tile->tracks[c], tile->shapes[c], plan, tile->cpu, tile->arena, &part))
+            return false;
+    }
+    judge(tile);
+    return true;
+}
+
+bool tile_inspect(Tile *tile, const Watch *watch)
+{
+    for (int c = 0; c < tile->channels; c++) {
+        track_begin(&tile->tracks[c]);
+        tile->shapes[c] = ARENA_NEW(tile->arena, Shapes, 1);
+        shapes_begin(tile->shapes[c], tile->tracks[c].rate_hz);
+        if (tile->imprint)
+            memcpy(tile->shapes[c]->imprint, tile->imprint, IMPRINT_FRAMES * sizeof(float));
+    }
+    const Schedule schedule = schedule_for(tile->quality);
+    return sweep_and_judge(tile, &schedule.sweeps[0], watch);
+}
+
+/* On a record that is not worn, only loud clicks are mended. */
+static void dismiss_doubtful(Tile *tile, bool is_worn)
+{
+    for (Track *track = tile->tracks; track < tile->tracks + tile->channels; track++) {
+        for (Click *click = track->clicks; !is_worn && click < track->clicks + track->count; click++)
+            if (!is_loud(click))
+                click->log_odds = -INFINITY;
+        track_dismiss(track, DOUBTFUL_LOG_ODDS);
+    }
+}
+
+static void learn(Tile *tile, int sweeps_done)
+{
+    for (int c = 0; c < tile->channels; c++) {
+        if (sweeps_done == 1 && !tile->imprint)
+            imprint_guess(&tile->tracks[c], tile->shapes[c]->imprint);
+        if (sweeps_done > 1)
+            shapes_learn_priors(tile->shapes[c], &tile->tracks[c]);
+    }
+}
+
+bool tile_mend(Tile *tile, const Watch *watch)
+{
+    Schedule schedule = schedule_for(tile->quality);
+    schedule.sweeps[schedule.count - 1].effort.wants_variance = tile->wants_variance;
+    schedule.sweeps[schedule.count - 1].learns_imprint = false;
+    const Watch first = watch_part(watch, 0, 1.0 / schedule.count);
+    if (!tile_inspect(tile, &first))
+        return false;
+    for (int done = 1;; done++) {
+        const bool is_worn = tile->is_known_worn || tally_is_worn(&tile->tally);
+        dismiss_doubtful(tile, is_worn);
+        if (done == schedule.count || !(is_worn || tile->tally.loud))
+            return true;
+        learn(tile, done);
+        const Watch part = watch_part(watch, (double)done / schedule.count, (done + 1.0) / schedule.count);
+        if (!sweep_and_judge(tile, &schedule.sweeps[done], &part))
+            return false;
+    }
+}

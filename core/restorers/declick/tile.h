@@ -1,0 +1,43 @@
+/* Mends a tile: some seconds of one channel or of a pair. Sweeps alternate with judgements, each sweep with a longer
+ * model of the music and a better idea of this record's clicks. */
+#pragma once
+
+#include "core/restorers/declick/fit/sweep.h"
+#include "core/restorers/declick/judge/signs.h"
+#include "core/restorers/restorer.h"
+
+/* What the judged clicks of some stretch of sound come to. */
+typedef struct {
+    double seconds;    /* of one channel, summed over the channels */
+    double expected;   /* clicks: the sum of their probabilities */
+    double sure;       /* how many are beyond fair doubt */
+    double loud;       /* and how many of those would be heard even on a good record */
+    double sure_share; /* their energy over the music's power, in seconds */
+} Tally;
+
+typedef struct {
+    Track tracks[GROUP_CHANNELS];
+    Shapes *shapes[GROUP_CHANNELS];
+    int channels;
+    Quality quality;
+    double lean;        /* added to every event's log odds */
+    bool is_known_worn; /* from the survey; else the tile's own clicks decide */
+    bool wants_variance;
+    const float *imprint; /* to start from, or NULL */
+    CpuLevel cpu;
+    Arena *arena;
+    Tally tally; /* of the last judgement */
+
+    /* For the fitting of the judge's weights; may be NULL. It sees each judgement, and may change it. */
+    void (*observe)(void *context, Track *track, const Signs *signs);
+    void *context;
+} Tile;
+
+/* Both return false if the watch stopped them. The first makes only the first sweep, and the tally. */
+bool tile_inspect(Tile *tile, const Watch *watch);
+bool tile_mend(Tile *tile, const Watch *watch);
+
+void tally_add(Tally *sum, const Tally *part);
+
+/* Whether clicks are so many, or so loud, that the faint ones among them must be damage too. */
+bool tally_is_worn(const Tally *tally);

@@ -1,0 +1,64 @@
+/* One channel of a tile: its samples at the rate of analysis, and the clicks found in it so far. */
+#pragma once
+
+#include <math.h>
+#include <stdbool.h>
+
+#include "core/base/memory.h"
+#include "core/restorers/declick/fit/kernels.h"
+
+enum {
+    TRACK_MOST_HZ = 50000, /* faster recordings are decimated, which bounds every length in frames */
+    TRACK_MARGIN = 8192,   /* frames that can be read before and after a track */
+    SHAPE_COUNT = 2 * LANES,
+};
+
+typedef struct {
+    int from, to; /* the span of its excitation */
+    int wave_from, wave_frames;
+    float *wave;     /* its posterior mean */
+    float *variance; /* of the wave; NULL unless asked for */
+    float evidence;  /* the log Bayes factor against a stationary model of the music */
+    float log_odds;  /* that it is damage, from the judge */
+    float size;      /* its energy over that of a millisecond of the track, in bels */
+    float shape_likelihood[SHAPE_COUNT];
+} Click;
+
+typedef struct {
+    float *values;
+    int used, room;
+} WavePool;
+
+typedef struct {
+    double rate_hz;
+    int frames;
+    int real_from, real_to; /* the frames that were recorded; the rest of the margins is predicted */
+    float *noisy;
+    float *mended; /* noisy, less the wave of every click */
+    float *rough;  /* noisy, whitened by the first sweep */
+
+    /* In order of time. During a sweep, those still to come wait at the top of the array, from `waiting` up. */
+    Click *clicks;
+    int count, waiting, room;
+    WavePool pool, spare;
+} Track;
+
+static inline int frames_in(double seconds, double rate_hz)
+{
+    return (int)lround(seconds * rate_hz);
+}
+
+/* The caller fills `noisy` over the real frames, then calls track_begin. */
+Track track_new(Arena *arena, double rate_hz, int frames, int real_from, int real_to);
+void track_begin(Track *track);
+
+/* Makes every click wait for a new sweep, and reclaims the room of discarded waves. */
+void track_rewind(Track *track);
+
+/* Room for a wave until the second rewind from now, or NULL. */
+float *track_store(Track *track, const float *values, int count);
+
+/* Forgets the clicks whose log odds are under `least`, and gives their waves back to `mended`. */
+void track_dismiss(Track *track, float least);
+
+double click_energy(const Click *click);

@@ -1,0 +1,11 @@
+# make judge CORPUS=folder fits the weights of declick's judge again. The folder holds clean/*.flac and noise/*.flac.
+
+.PHONY: judge
+judge: $(OUT)/judge-events
+	$(call need,bench lint)
+	$(PYTHON) tests/bench/judge/fit.py $< $(CORPUS) core/restorers/declick/judge/weights.c
+	clang-format -i core/restorers/declick/judge/weights.c
+
+$(OUT)/judge-events: $(call objects,tests/bench/judge) $(OUT)/librestoration.a
+	@echo "  LD  $@"
+	@$(LINK) $(call libraries)
