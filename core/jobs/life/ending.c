@@ -107,7 +107,7 @@ static Job *decide(Ticket *ticket, JobState state)
     Job *job = ticket->ending = ticket_job_on(ticket, &ticket->course);
     job->state = state;
     job->finished_ms = clock_wall_ms();
-    job->is_in_flight = job->started_ms != 0;
+    job->is_in_flight = true; /* until its folder has been tidied and measured */
     job->queue_position = 0;
     job->eta_seconds = NAN;
     job->pause_code = job->pause_reason = NULL;
