@@ -210,3 +210,25 @@ void stable_summarise(AlphaPosterior *posterior)
     posterior->low = fmin(posterior->mean, stable_alpha_at(fmax(first - 0.5, 0)));
     posterior->high = fmax(posterior->mean, stable_alpha_at(fmin(last + 0.5, STABLE_ALPHAS - 1)));
 }
+
+void stable_add_mass(AlphaPosterior *posterior, double alpha, double mass)
+{
+    const double place = clamp(stable_alpha_index(alpha), 0, STABLE_ALPHAS - 1);
+    const int below = (int)fmin(place, STABLE_ALPHAS - 2);
+    posterior->density[below] += mass * (below + 1 - place);
+    posterior->density[below + 1] += mass * (place - below);
+}
+
+void stable_blur(AlphaPosterior *posterior, double deviation)
+{
+    const double points = deviation / (stable_alpha_at(1) - stable_alpha_at(0));
+    const int reach = (int)(4 * points);
+    float spread[STABLE_ALPHAS] = {0};
+    for (int offset = -reach; offset <= reach; offset++) {
+        const float weight = offset == 0 ? 1 : (float)exp(-square(offset / points) / 2);
+        for (int i = 0; i < STABLE_ALPHAS; i++)
+            spread[clamp_int(i + offset, 0, STABLE_ALPHAS - 1)] += weight * posterior->density[i];
+    }
+    memcpy(posterior->density, spread, sizeof spread);
+    stable_summarise(posterior);
+}

@@ -35,6 +35,12 @@ typedef struct {
 /* Normalises the density, and fills the mean and the band from it. */
 void stable_summarise(AlphaPosterior *posterior);
 
+/* Adds to the density, at the points on either side of `alpha`. */
+void stable_add_mass(AlphaPosterior *posterior, double alpha, double mass);
+
+/* Spreads the density by a normal law, and summarises it. What would pass an end of the grid stays at that end. */
+void stable_blur(AlphaPosterior *posterior, double deviation);
+
 /* Magnitudes are counted in quarter octaves, from 2^-40 to 2^24. */
 enum { MAGNITUDE_BINS = 256, MAGNITUDE_BINS_PER_OCTAVE = 4, MAGNITUDE_FIRST_OCTAVE = -40 };
 

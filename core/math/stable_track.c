@@ -96,22 +96,6 @@ static Tally pool_tallies(const Tally *tallies, int64_t count, int64_t centre)
     return pool;
 }
 
-/* Spreads each point's mass by the error. What would pass an end of the grid stays at that end. */
-static void allow_for_impurity(AlphaPosterior *posterior)
-{
-    const double deviation =
-        (IMPURITY_AT_2 + IMPURITY_SLOPE * (2 - posterior->mean)) / (stable_alpha_at(1) - stable_alpha_at(0));
-    const int reach = (int)ceil(4 * deviation);
-    float spread[STABLE_ALPHAS] = {0};
-    for (int offset = -reach; offset <= reach; offset++) {
-        const float weight = (float)exp(-square(offset / deviation) / 2);
-        for (int i = 0; i < STABLE_ALPHAS; i++)
-            spread[clamp_int(i + offset, 0, STABLE_ALPHAS - 1)] += weight * posterior->density[i];
-    }
-    memcpy(posterior->density, spread, sizeof spread);
-    stable_summarise(posterior);
-}
-
 AlphaTrack stable_track(const NoiseSamples *noise, Arena *arena)
 {
     AlphaTrack track = {.step_frames = max_int(llround(STEP_SECONDS * noise->rate_hz), 1)};
@@ -125,7 +109,7 @@ AlphaTrack stable_track(const NoiseSamples *noise, Arena *arena)
             continue;
         const Tally pool = pool_tallies(tallies, track.count, step);
         track.posteriors[step] = stable_posterior(tables, pool.counts);
-        allow_for_impurity(&track.posteriors[step]);
+        stable_blur(&track.posteriors[step], IMPURITY_AT_2 + IMPURITY_SLOPE * (2 - track.posteriors[step].mean));
     }
     arena_rewind(arena, mark);
     return track;

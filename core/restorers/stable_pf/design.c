@@ -1,0 +1,106 @@
+#include "core/restorers/stable_pf/design.h"
+
+#include "core/math/scalar.h"
+
+static const char *const MODELS[] = {"audio", "paper", NULL};
+static const char *const REMOVALS[] = {"all", "impulses", NULL};
+static const char *const LAWS[] = {"stable", "gaussian", "student-t", "power-exponential", NULL};
+
+/* clang-format off */
+const OptionSpec STABLE_PF_OPTION_SPECS[STABLE_PF_OPTIONS] = {
+    [STABLE_PF_PARTICLES] = {"particles", OPTION_INTEGER, 1, 1024, {8, 8, 48},
+        .help = "how many; with model=paper the default is 50, 100 or 300, by quality"},
+    [STABLE_PF_ORDER] = {"order", OPTION_INTEGER, 1, KALMAN_MOST_SIZE, {8, 16, 24},
+        .help = "of the signal's autoregressive model; with model=paper the default is 4"},
+    [STABLE_PF_LAG] = {"lag", OPTION_INTEGER, 0, 128, {7, 15, 23}, .unit = "frames",
+        .help = "how far the smoother looks ahead; with model=paper the default is 5"},
+    [STABLE_PF_ALPHA] = {"alpha", OPTION_NUMBER, 0.2, 2, ESTIMATED,
+        .help = "fixes the stable law's alpha: 2 is Gaussian, and lower is more impulsive"},
+    [STABLE_PF_SCALE] = {"scale", OPTION_NUMBER, 1e-30, 1e30, ESTIMATED, .unit = "full scale",
+        .help = "fixes the noise's scale gamma; with model=paper, centres its prior"},
+    [STABLE_PF_MODEL] = {"model", OPTION_CHOICE, .choices = MODELS,
+        .help = "audio shares one fitted signal model; paper lets each particle's own walk at random"},
+    [STABLE_PF_REMOVE] = {"remove", OPTION_CHOICE, .choices = REMOVALS,
+        .help = "all the noise, or the impulses alone, leaving the hiss to a later stage"},
+    [STABLE_PF_REFINE] = {"refine", OPTION_FLAG, 0, 1, ESTIMATED,
+        .help = "smooth again with a long view; on, but for model=paper and for short series"},
+    [STABLE_PF_LAW] = {"law", OPTION_CHOICE, .choices = LAWS, .help = "the noise's family"},
+    [STABLE_PF_DEGREES] = {"degrees", OPTION_NUMBER, 1, 100, ALWAYS(4), .help = "of freedom, for law=student-t"},
+    [STABLE_PF_EXPONENT] = {"exponent", OPTION_NUMBER, 1, 2, ALWAYS(1),
+        .help = "for law=power-exponential: 1 is Laplace's law, and 2 is Gaussian"},
+    [STABLE_PF_EXCITATION] = {"excitation", OPTION_NUMBER, 1e-30, 1e30, ESTIMATED, .unit = "full scale",
+        .help = "model=paper: centres the prior of the excitation's standard deviation"},
+    [STABLE_PF_COEFFICIENT_DRIFT] = {"coefficient_drift", OPTION_NUMBER, 0, 0.1, ALWAYS(0.0005),
+        .help = "model=paper: the variance of each coefficient's step"},
+    [STABLE_PF_EXCITATION_DRIFT] = {"excitation_drift", OPTION_NUMBER, 0, 1, ALWAYS(0.005),
+        .help = "model=paper: the variance of the step of the excitation's log variance"},
+    [STABLE_PF_SCALE_DRIFT] = {"scale_drift", OPTION_NUMBER, 0, 1, ALWAYS(0.00005),
+        .help = "model=paper: the variance of the step of log gamma squared"},
+    [STABLE_PF_DISCOUNT] = {"discount", OPTION_NUMBER, 0.5, 1, ALWAYS(0.95),
+        .help = "model=paper: Liu and West's discount factor, for learning alpha"},
+    [STABLE_PF_MOVES] = {"moves", OPTION_INTEGER, 0, 11, {0, 1, 6},
+        .help = "model=paper: MCMC moves for each particle and frame; lag + 1 is a whole sweep"},
+};
+/* clang-format on */
+
+/* Drawing from the prior takes many more particles, and a random walk can follow only a few coefficients. */
+static const CloudShape PAPER_SHAPES[QUALITY_COUNT] = {{50, 4, 5}, {100, 4, 5}, {300, 4, 5}};
+
+/* A long view needs a long recording. Under the least, there is no room for it even when it is asked for. */
+static const double LEAST_REFINED_SECONDS = 0.4;
+enum { LEAST_REFINED_FRAMES = 8192, LEAST_REFINABLE_FRAMES = 64 };
+
+/* A level that is given is held within these, against WORKING_RMS, so that its variances fit a float. */
+static const double LEAST_LEVEL = 1e-8, MOST_LEVEL = 1e4;
+
+static int count_of(const Settings *settings, StablePfOption option, int paper_count)
+{
+    const bool is_paper = settings->options[STABLE_PF_MODEL] == STABLE_PF_MODEL_PAPER;
+    return is_paper && !settings->is_given[option] ? paper_count : (int)settings->options[option];
+}
+
+static double level_of(const Settings *settings, StablePfOption option, const Recording *recording)
+{
+    const double given = settings->options[option];
+    return isnan(given) ? NAN : clamp(given * recording->gain, LEAST_LEVEL, MOST_LEVEL);
+}
+
+static NoiseLaw law_of(const double *options)
+{
+    const double shapes[] = {[NOISE_STABLE] = options[STABLE_PF_ALPHA],
+                             [NOISE_GAUSSIAN] = 2,
+                             [NOISE_STUDENT] = options[STABLE_PF_DEGREES],
+                             [NOISE_POWER_EXPONENTIAL] = options[STABLE_PF_EXPONENT]};
+    const NoiseFamily family = (NoiseFamily)options[STABLE_PF_LAW];
+    return (NoiseLaw){family, shapes[family]};
+}
+
+static bool is_refined(const double *options, const Recording *recording)
+{
+    if (!isnan(options[STABLE_PF_REFINE]))
+        return options[STABLE_PF_REFINE] != 0 && recording->frames >= LEAST_REFINABLE_FRAMES;
+    return options[STABLE_PF_MODEL] == STABLE_PF_MODEL_AUDIO &&
+           recording->frames >= fmax(LEAST_REFINED_FRAMES, LEAST_REFINED_SECONDS * recording->rate_hz);
+}
+
+Design design_of(const Settings *settings, const Recording *recording)
+{
+    const double *options = settings->options;
+    const CloudShape paper = PAPER_SHAPES[settings->quality];
+    const bool takes_hiss = options[STABLE_PF_REMOVE] == STABLE_PF_REMOVE_ALL;
+    return (Design){
+        .is_paper = options[STABLE_PF_MODEL] == STABLE_PF_MODEL_PAPER,
+        .shape = {count_of(settings, STABLE_PF_PARTICLES, paper.particles),
+                  count_of(settings, STABLE_PF_ORDER, paper.order),
+                  count_of(settings, STABLE_PF_LAG, paper.lag_frames)},
+        .law = law_of(options),
+        .scale = level_of(settings, STABLE_PF_SCALE, recording),
+        .excitation = level_of(settings, STABLE_PF_EXCITATION, recording),
+        .drifts = {options[STABLE_PF_COEFFICIENT_DRIFT], options[STABLE_PF_EXCITATION_DRIFT],
+                   options[STABLE_PF_SCALE_DRIFT]},
+        .discount = options[STABLE_PF_DISCOUNT],
+        .moves = (int)options[STABLE_PF_MOVES],
+        .is_refined = is_refined(options, recording),
+        .hiss_share = takes_hiss ? 1 - amplitude_from_db(-settings->max_reduction_db) : 0,
+    };
+}

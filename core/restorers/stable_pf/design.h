@@ -1,0 +1,24 @@
+/* The options, and what they come to for one recording. */
+#pragma once
+
+#include "core/restorers/stable_pf/paper/paper.h"
+#include "core/restorers/stable_pf/stable_pf.h"
+
+extern const OptionSpec STABLE_PF_OPTION_SPECS[STABLE_PF_OPTIONS];
+
+/* Levels are in working units. What is NAN is to be learnt. */
+typedef struct {
+    bool is_paper;
+    CloudShape shape;
+    NoiseLaw law;
+    double scale;      /* gamma */
+    double excitation; /* sigma at the start, for the paper's model */
+    Drifts drifts;
+    double discount;
+    int moves;
+
+    bool is_refined;
+    double hiss_share; /* of the noise between the impulses, that may be removed */
+} Design;
+
+Design design_of(const Settings *settings, const Recording *recording);

@@ -1,0 +1,125 @@
+#include "core/restorers/stable_pf/model/noise.h"
+
+#include "core/math/scalar.h"
+
+static const double USUAL_ALPHA = 1.7;   /* of disc noise, by Lombardi and Godsill's fits */
+static const double ALPHA_SLACK = 0.025; /* the filter's law is made anew when alpha has moved this far */
+
+static const float CLIPPING_SHARE = 0.999F; /* of the peak: integer formats clip a step lower on one side */
+
+enum { MOST_TAPS = 4 * LATTICE_MOST_ORDER + 1 };
+
+/* The 2 * count - 1 taps of a filter that is run forwards and then backwards. */
+static void there_and_back(const ArKernels *ar, const float *taps, int count, float *both)
+{
+    for (int lag = 0; lag < count; lag++)
+        both[count - 1 + lag] = both[count - 1 - lag] = ar->dot(taps, taps + lag, count - lag);
+}
+
+/* A'A gives the interpolation error, but for a factor. Once leaves enough music to raise alpha by 0.05, so it is taken
+ * twice: 4 * order + 1 taps. */
+static void probe_taps(const SignalModel *signal, int64_t block, float *taps)
+{
+    const Whitener whitener = signal_levelled_whitener(signal, block);
+    float once[MOST_TAPS];
+    there_and_back(&signal->ar, whitener.a, signal->order + 1, once);
+    there_and_back(&signal->ar, once, 2 * signal->order + 1, taps);
+}
+
+/* What a filter multiplies a stable law's scale by. */
+static double alpha_norm(const float *taps, int count, double alpha)
+{
+    double sum = 0;
+    for (int k = 0; k < count; k++)
+        sum += powf(fabsf(taps[k]), (float)alpha);
+    return pow(sum, 1 / alpha);
+}
+
+static double alpha_near(const NoiseModel *model, int64_t frame)
+{
+    if (model->law.family != NOISE_STABLE)
+        return 2;
+    if (!isnan(model->law.shape))
+        return model->law.shape;
+    const AlphaPosterior *posterior =
+        model->track.count ? &model->track.posteriors[frame / model->track.step_frames] : NULL;
+    return posterior && posterior->is_known ? fmax(posterior->mean, 1) : USUAL_ALPHA;
+}
+
+/* A lone sample at the channel's peak may be a clipped impulse, whose side lobes in the errors would be too small. So
+ * it is given a size from the law's tail, which is Pareto's, beyond that peak. */
+static void copy_unclipped(const Channel *channel, float peak, double alpha, int64_t from, int64_t count, float *copy)
+{
+    const float *x = channel->samples;
+    memcpy(copy, x + from, count * sizeof *copy);
+    for (int64_t t = max_int(from, 1); t < min_int(from + count, channel->frames - 1); t++)
+        if (fabsf(x[t]) >= peak && fabsf(x[t] - x[t - 1]) > peak / 2 && fabsf(x[t] - x[t + 1]) > peak / 2) {
+            Random random = random_from_seed(random_derive_seed(channel->seed, (uint64_t)t));
+            copy[t - from] *= (float)exp(random_exponential(&random) / alpha);
+        }
+}
+
+static float peak_of(const Channel *channel)
+{
+    float peak = 0;
+    for (int64_t t = 0; t < channel->frames; t++)
+        peak = max_float(fabsf(channel->samples[t]), peak);
+    return peak;
+}
+
+/* Interpolation errors at the noise's own scale. At the two ends, where there are none, they count as missing. */
+static void probe(const Channel *channel, const SignalModel *signal, const NoiseModel *model, float peak, float *errors)
+{
+    const int reach = 2 * signal->order, tap_count = 2 * reach + 1;
+    const Arena mark = *channel->arena;
+    float *samples = ARENA_NEW(channel->arena, float, signal->hop_frames + 2 * reach);
+    memset(errors, 0, channel->frames * sizeof *errors);
+    for (int64_t block = 0; block < signal->blocks; block++) {
+        const int64_t from = max_int(block * signal->hop_frames, reach);
+        const int64_t count = min_int((block + 1) * signal->hop_frames, channel->frames - reach) - from;
+        if (count <= 0)
+            continue;
+        const double alpha = alpha_near(model, from);
+        float taps[MOST_TAPS];
+        probe_taps(signal, block, taps);
+        const double norm = alpha_norm(taps, tap_count, alpha);
+        for (int k = 0; k < tap_count; k++)
+            taps[k] /= (float)norm;
+        copy_unclipped(channel, peak, alpha, from - reach, count + 2 * reach, samples);
+        signal->ar.filter(samples, taps, tap_count, 1, errors + from, count);
+    }
+    arena_rewind(channel->arena, mark);
+}
+
+/* The errors' scale depends on alpha, so an alpha that is to be learnt takes a second round. */
+NoiseModel noise_learn(const Channel *channel, const SignalModel *signal, NoiseLaw law, double scale, float *scratch)
+{
+    NoiseModel model = {.law = law, .scale = scale};
+    const NoiseSamples errors = {scratch, channel->frames, channel->rate_hz, .cpu = channel->cpu};
+    const float peak = CLIPPING_SHARE * peak_of(channel);
+    for (int round = 0; round < (isnan(law.shape) ? 2 : 1); round++) {
+        probe(channel, signal, &model, peak, scratch);
+        model.track = stable_track(&errors, channel->arena);
+    }
+    return model;
+}
+
+void noise_at(const NoiseModel *model, int64_t step, NoiseNow *now)
+{
+    const AlphaPosterior *posterior = &model->track.posteriors[step];
+    const double shape = !isnan(model->law.shape) ? model->law.shape
+                         : posterior->is_known    ? posterior->mean
+                                                  : USUAL_ALPHA;
+    /* Near 2, the weight of the tail is in proportion to what alpha lacks of 2. */
+    if (now->unit_median == 0 || fabs(shape - now->shape) > fmin(ALPHA_SLACK, fabs(2 - shape) / 4)) {
+        now->shape = shape;
+        now->mixture = mixture_of((NoiseLaw){model->law.family, shape});
+        now->unit_median = mixture_median(&now->mixture);
+    }
+    now->scale = isnan(model->scale) ? posterior->median / now->unit_median : model->scale;
+}
+
+double noise_body_variance(const NoiseNow *now)
+{
+    return fmax(2 * square(now->scale), LEAST_VARIANCE);
+}

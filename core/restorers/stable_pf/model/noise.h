@@ -1,0 +1,31 @@
+/* The noise's law through time: alpha's posterior, and the scale.
+ *
+ * It is learnt from the errors with which the signal model interpolates each sample from its neighbours. They hold
+ * almost no signal, and since they are a linear function of the noise, they are stable with the noise's own alpha. The
+ * particles' estimates of the noise are not: they are shrunk by the very alpha that is in question. */
+#pragma once
+
+#include "core/math/stable_law.h"
+#include "core/math/stable_track.h"
+#include "core/restorers/stable_pf/model/signal.h"
+
+typedef struct {
+    NoiseLaw law;     /* a stable law's shape may be NAN, to be learnt */
+    double scale;     /* gamma, or NAN */
+    AlphaTrack track; /* the rest is as of these steps */
+} NoiseModel;
+
+/* `scratch` is as long as the channel. */
+NoiseModel noise_learn(const Channel *channel, const SignalModel *signal, NoiseLaw law, double scale, float *scratch);
+
+typedef struct {
+    Mixture mixture;
+    double unit_median; /* mixture_median */
+    double shape, scale;
+} NoiseNow;
+
+/* Moves `now`, which starts as {0}, to one step of the track. Its scale is 0 where the channel is silent. */
+void noise_at(const NoiseModel *model, int64_t step, NoiseNow *now);
+
+/* 2 gamma^2, and never zero. */
+double noise_body_variance(const NoiseNow *now);

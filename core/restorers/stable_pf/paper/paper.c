@@ -1,0 +1,167 @@
+#include "core/restorers/stable_pf/paper/paper.h"
+
+#include "core/math/scalar.h"
+#include "core/math/silence.h"
+#include "core/restorers/stable_pf/paper/liu_west.h"
+
+typedef struct {
+    const Channel *channel;
+    const PaperModel *model;
+    Cloud cloud;
+    History history;
+    SitePrior prior;
+    Row *log_weights;
+    Recorder recorder;
+} Filter;
+
+static Site *site_at(const Filter *filter, int group, int64_t frame)
+{
+    return history_site(&filter->history, &filter->cloud, group, frame);
+}
+
+static bool learns_alpha(const Filter *filter)
+{
+    return isnan(filter->model->law.shape);
+}
+
+/* Draws every particle from the prior. */
+static void restart(Filter *filter, int64_t frame)
+{
+    Cloud *cloud = &filter->cloud;
+    const PaperModel *model = filter->model;
+    cloud_restart(cloud, (float)model->signal_variance);
+    for (int g = 0; g < cloud->groups; g++) {
+        for (int i = 1; i < cloud->shape.order; i++)
+            cloud_state(cloud, g)[kalman_covariance(cloud->size, i, i)] = row_of((float)model->signal_variance);
+        site_draw_first(&filter->prior, model->log_scale, model->log_excitation, site_at(filter, g, frame - 1));
+        *history_shapes(cloud, g) = row_of((float)model->law.shape);
+    }
+    if (learns_alpha(filter))
+        liu_west_begin(cloud, &filter->prior);
+    history_begin(&filter->history, cloud, frame);
+    filter->recorder.started = frame;
+}
+
+/* Multiplies the weights by the likelihoods, taken against the best of any particle that still has weight. */
+static void reweigh(Filter *filter, int64_t t)
+{
+    Cloud *cloud = &filter->cloud;
+    float best = -INFINITY;
+    for (int g = 0; g < cloud->groups; g++) {
+        filter->log_weights[g] = site_at(filter, g, t)->log_likelihood;
+        for (int l = 0; l < LANES; l++)
+            best = max_float(cloud->weights[g].lane[l] > 0 ? filter->log_weights[g].lane[l] : best, best);
+    }
+    for (int g = 0; g < cloud->groups; g++) {
+        Row *factors = &filter->log_weights[g];
+        for (int l = 0; l < LANES; l++)
+            factors->lane[l] -= best;
+        filter->prior.lanes.exp(factors->lane, factors->lane, LANES);
+        for (int l = 0; l < LANES; l++)
+            cloud->weights[g].lane[l] *= factors->lane[l];
+    }
+}
+
+static float weigh_and_select(Filter *filter, int64_t t)
+{
+    Cloud *cloud = &filter->cloud;
+    if (learns_alpha(filter))
+        liu_west_jitter(cloud, &filter->prior, filter->model->discount);
+    for (int g = 0; g < cloud->groups; g++) {
+        Site *site = site_at(filter, g, t);
+        site_draw_noise(&filter->prior, history_shapes(cloud, g), site_at(filter, g, t - 1), NULL, site);
+        site->log_likelihood =
+            site_log_likelihood(&filter->prior, site, cloud_state(cloud, g), cloud->size, filter->channel->samples[t]);
+    }
+    reweigh(filter, t);
+    return cloud_select(cloud);
+}
+
+static void draw_and_advance(Filter *filter, int64_t t, float y)
+{
+    Cloud *cloud = &filter->cloud;
+    for (int g = 0; g < cloud->groups; g++) {
+        Site *site = site_at(filter, g, t);
+        site_draw_signal(&filter->prior, site_at(filter, g, t - 1), NULL, site);
+        const KalmanStep step = site_step(site);
+        cloud->kernels.advance(cloud_state(cloud, g), cloud->size, y, &step);
+    }
+}
+
+static void take_sample(Filter *filter, int64_t t)
+{
+    float effective_size = weigh_and_select(filter, t);
+    if (isnan(effective_size)) {
+        restart(filter, t);
+        effective_size = weigh_and_select(filter, t);
+    }
+    filter->recorder.effective_sum += effective_size;
+    draw_and_advance(filter, t, filter->channel->samples[t]);
+    history_move(&filter->history, &filter->cloud, &filter->prior, filter->channel->samples, t, filter->model->moves);
+}
+
+/* For a frame of digital silence, which would teach the particles that there is no noise, or one past the end. */
+static void pass_over(Filter *filter, int64_t t)
+{
+    for (int g = 0; g < filter->cloud.groups; g++) {
+        site_at(filter, g, t)->log_scale = site_at(filter, g, t - 1)->log_scale;
+        site_at(filter, g, t)->noise = row_of(UNOBSERVED);
+    }
+    filter->recorder.effective_sum += filter->cloud.kernels.normalise(filter->cloud.weights, filter->cloud.groups);
+    draw_and_advance(filter, t, 0);
+    history_begin(&filter->history, &filter->cloud, t + 1);
+}
+
+static void report(Filter *filter, int64_t t)
+{
+    const Cloud *cloud = &filter->cloud;
+    double log_scale = 0;
+    for (int g = 0; g < cloud->groups; g++)
+        for (int l = 0; l < LANES; l++)
+            log_scale += cloud->weights[g].lane[l] * site_at(filter, g, t)->log_scale.lane[l];
+    const AlphaPosterior alpha =
+        learns_alpha(filter) ? liu_west_posterior(cloud, filter->model->discount) : (AlphaPosterior){0};
+    recorder_report(&filter->recorder, t + 1, 2 * exp(log_scale), &alpha);
+}
+
+static Filter filter_new(const Channel *channel, const PaperModel *model, CloudShape shape, const Estimate *estimate)
+{
+    Filter filter = {.channel = channel, .model = model, .recorder = {.channel = channel, .estimate = estimate}};
+    const bool is_moved = model->moves > 0 && shape.lag_frames > 0;
+    const int window_frames = is_moved ? (int)min_int(shape.lag_frames + 1, HISTORY_MOST_FRAMES) : 0;
+    filter.history = history_new(channel->arena, cloud_state_size(shape), window_frames);
+    filter.cloud = cloud_new(channel->arena, shape, history_rows(&filter.history), channel->cpu, channel->seed);
+    filter.prior = (SitePrior){.family = model->law.family,
+                               .order = shape.order,
+                               .drifts = model->drifts,
+                               .lanes = lanes_kernels(channel->cpu),
+                               .lane_random = lanes_from_seed(random_derive_seed(channel->seed, 1)),
+                               .random = random_from_seed(random_derive_seed(channel->seed, 2))};
+    filter.log_weights = ARENA_NEW(channel->arena, Row, filter.cloud.groups);
+    return filter;
+}
+
+bool paper_filter(const Channel *channel, const PaperModel *model, CloudShape shape, const Watch *watch,
+                  const Estimate *estimate)
+{
+    const Arena mark = *channel->arena;
+    Filter filter = filter_new(channel, model, shape, estimate);
+    restart(&filter, 0);
+    const int64_t frames = channel->frames;
+    Silence silence = {0};
+    bool going = true;
+    for (int64_t t = 0; going && t < frames + shape.lag_frames; t++) {
+        if (t == silence.to && t < frames)
+            silence = silence_next(channel->samples, frames, t, channel->rate_hz);
+        if (t < silence.from)
+            take_sample(&filter, t);
+        else
+            pass_over(&filter, t);
+        recorder_keep(&filter.recorder, &filter.cloud, t);
+        if (t < frames && recorder_is_due(&filter.recorder, t + 1))
+            report(&filter, t);
+        going = watch_report(watch, (double)t / (double)frames);
+    }
+    arena_rewind(channel->arena, mark);
+    return going;
+}

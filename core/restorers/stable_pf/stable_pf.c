@@ -1,0 +1,134 @@
+/* The restorer: a study of the hiss, the filter on each channel, and then the hiss that the impulses stood in. */
+#include "core/restorers/stable_pf/stable_pf.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "core/math/scalar.h"
+#include "core/restorers/stable_pf/task.h"
+#include "core/restorers/steady/stage.h"
+#include "core/restorers/steady/wiener.h"
+
+static const double HISS_PROGRESS_SHARE = 0.15;
+
+typedef struct {
+    SteadyFindings steady;
+    double given_scale[GROUP_CHANNELS]; /* gamma in the stretch that was given as noise alone, or 0 */
+} Findings;
+
+static bool smooths_hiss(const Design *design)
+{
+    return design->is_refined && design->hiss_share > 0;
+}
+
+static double scale_of_noise(const Signal *noise, int channel, NoiseLaw law, Arena *arena)
+{
+    float counts[MAGNITUDE_BINS] = {0};
+    for (int64_t t = 0; t < noise->frames; t++)
+        counts[stable_magnitude_bin(noise->samples[channel][t])] += noise->samples[channel][t] != 0;
+    const AlphaPosterior posterior = stable_posterior(stable_tables_new(arena), counts);
+    if (isnan(law.shape))
+        return posterior.scale;
+    const Mixture mixture = mixture_of(law);
+    return posterior.median / mixture_median(&mixture);
+}
+
+static bool study(const Survey *survey, void *findings, Verdict *verdict)
+{
+    Findings *found = findings;
+    const Design design = design_of(&survey->settings, &survey->recording);
+    Verdict hiss = {0};
+    if (smooths_hiss(&design) && !steady_study(survey, &found->steady, &hiss))
+        return false;
+    for (int i = 0; i < survey->stretch_count && !design.is_refined; i++)
+        for (int c = 0; survey->stretches[i].kind == STRETCH_GIVEN_NOISE && c < survey->recording.channels; c++)
+            found->given_scale[c] = scale_of_noise(&survey->stretches[i].signal, c, design.law, survey->arena);
+    snprintf(verdict->found, sizeof verdict->found, "Filtered with %d particles, order %d and lag %d.%s%.250s",
+             design.shape.particles, design.shape.order, design.shape.lag_frames, hiss.found[0] ? " " : "", hiss.found);
+    return true;
+}
+
+static bool is_twinned(const Signal *signal)
+{
+    return signal->channels == 2 && memcmp(signal->samples[0], signal->samples[1], signal->frames * sizeof(float)) == 0;
+}
+
+static bool filter_channels(const Segment *segment, const Design *design, const Watch *watch, Removal *removal)
+{
+    const Findings *found = segment->findings;
+    const Signal *signal = &segment->signal;
+    const int tasks = is_twinned(signal) ? 1 : signal->channels;
+    for (int c = 0; c < tasks; c++) {
+        FilterTask task = {
+            .channel = {signal->samples[c], signal->frames, segment->recording.rate_hz, segment->seed, segment->cpu,
+                        segment->arena},
+            .design = *design,
+            .watch = watch_part(watch, (double)c / tasks, (c + 1.0) / tasks),
+            .removed = removal->removed[c],
+            .variance = removal->variance[c],
+            .log = removal->log,
+            .first_channel = c,
+            .channels = signal->channels / tasks,
+            .traces_level = !smooths_hiss(design),
+        };
+        if (isnan(design->scale) && found->given_scale[c] > 0)
+            task.design.scale = found->given_scale[c];
+        if (!task_run(&task))
+            return false;
+    }
+    if (tasks < signal->channels) {
+        memcpy(removal->removed[1], removal->removed[0], signal->frames * sizeof(float));
+        if (removal->variance[0])
+            memcpy(removal->variance[1], removal->variance[0], signal->frames * sizeof(float));
+    }
+    return true;
+}
+
+/* With the impulses out, the noise is Gaussian, and the signal's posterior mean is a Wiener filter's output. */
+static bool smooth_hiss(const Segment *segment, Removal *removal)
+{
+    const Signal *signal = &segment->signal;
+    Segment rest = *segment;
+    rest.findings = &((const Findings *)segment->findings)->steady;
+    rest.watch = watch_part(&segment->watch, 1 - HISS_PROGRESS_SHARE, 1);
+    Removal hiss = *removal;
+    for (int c = 0; c < signal->channels; c++) {
+        float *mended = ARENA_NEW(segment->arena, float, signal->frames);
+        for (int64_t t = 0; t < signal->frames; t++) {
+            mended[t] = signal->samples[c][t] - removal->removed[c][t];
+            removal->removed[c][t] = 0;
+        }
+        rest.signal.samples[c] = mended;
+        hiss.variance[c] = removal->variance[c] ? ARENA_NEW(segment->arena, float, signal->frames) : NULL;
+    }
+    if (!steady_restore(&rest, &hiss, steady_wiener))
+        return false;
+    for (int c = 0; c < signal->channels; c++) {
+        for (int64_t t = 0; t < signal->frames; t++)
+            removal->removed[c][t] += signal->samples[c][t] - rest.signal.samples[c][t];
+        for (int64_t t = 0; hiss.variance[c] && t < signal->frames; t++)
+            removal->variance[c][t] += hiss.variance[c][t];
+    }
+    return true;
+}
+
+static bool restore(const Segment *segment, Removal *removal)
+{
+    const Design design = design_of(&segment->settings, &segment->recording);
+    const Watch filtering = watch_part(&segment->watch, 0, smooths_hiss(&design) ? 1 - HISS_PROGRESS_SHARE : 1);
+    return filter_channels(segment, &design, &filtering, removal) &&
+           (!smooths_hiss(&design) || smooth_hiss(segment, removal));
+}
+
+const Restorer stable_pf_restorer = {
+    .name = "stable-pf",
+    .help = "particle filter for impulsive, alpha-stable noise; traces alpha (Lombardi and Godsill)",
+    .options = STABLE_PF_OPTION_SPECS,
+    .option_count = STABLE_PF_OPTIONS,
+    .context_seconds = 1, /* ALPHA_REACH_SECONDS */
+    .cost = 0.025,
+    .mends_clicks = true,
+    .findings_bytes = sizeof(Findings),
+    .study = study,
+    .restore = restore,
+};

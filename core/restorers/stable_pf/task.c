@@ -1,0 +1,133 @@
+#include "core/restorers/stable_pf/task.h"
+
+#include "core/math/scalar.h"
+#include "core/math/silence.h"
+#include "core/restorers/stable_pf/alpha_log.h"
+#include "core/restorers/stable_pf/filter/adapted.h"
+#include "core/restorers/stable_pf/paper/start.h"
+#include "core/restorers/stable_pf/refine/refine.h"
+
+/* Where the fit and the filter end, in a task's progress. */
+static const double FITTED = 0.15, FILTERED = 0.85;
+
+static const double LONGEST_REPORT_SECONDS = 0.1;
+
+/* The other heavy-tailed families tell impulses from hiss where this stable law would. */
+static const double STAND_IN_ALPHA = 1.7;
+
+/* What hears the filter's reports. */
+typedef struct {
+    const FilterTask *task;
+    AlphaPosterior fixed_alpha; /* known only if the user fixed it */
+    float *thresholds;
+} Listener;
+
+static void trace(const FilterTask *task, const FilterReport *report, const AlphaPosterior *alpha)
+{
+    for (int channel = task->first_channel; channel < task->first_channel + task->channels; channel++) {
+        log_trace(task->log, TRACE_ESS, channel, report->from, report->to, report->effective_size);
+        if (task->traces_level && report->body_variance > 0)
+            log_trace(task->log, TRACE_NOISE_DB, channel, report->from, report->to,
+                      db_from_power(report->body_variance));
+        if (task->design.law.family == NOISE_STABLE)
+            alpha_log_posterior(task->log, channel, report->from, report->to, alpha);
+    }
+}
+
+static void hear_report(void *context, const FilterReport *report)
+{
+    const Listener *listener = context;
+    const AlphaPosterior *alpha = listener->fixed_alpha.is_known ? &listener->fixed_alpha : report->alpha;
+    trace(listener->task, report, alpha);
+    const NoiseFamily family = listener->task->design.law.family;
+    const double tail = family == NOISE_STABLE ? alpha->mean : family == NOISE_GAUSSIAN ? 2 : STAND_IN_ALPHA;
+    const float threshold = (float)impulse_threshold(tail, fmax(report->body_variance, LEAST_VARIANCE));
+    for (int64_t i = report->from / THRESHOLD_FRAMES; i * THRESHOLD_FRAMES < report->to; i++)
+        listener->thresholds[i] = threshold;
+}
+
+static Listener listener_new(const FilterTask *task)
+{
+    Listener listener = {.task = task};
+    listener.thresholds = ARENA_NEW(task->channel.arena, float, divide_up(task->channel.frames, THRESHOLD_FRAMES));
+    const NoiseLaw law = task->design.law;
+    if (law.family == NOISE_STABLE && !isnan(law.shape)) {
+        listener.fixed_alpha = (AlphaPosterior){true, (float)law.shape, (float)law.shape, (float)law.shape, .scale = 0};
+        stable_add_mass(&listener.fixed_alpha, law.shape, 1);
+    }
+    return listener;
+}
+
+static bool run_filter(const FilterTask *task, const Estimate *estimate)
+{
+    const Channel *channel = &task->channel;
+    const Design *design = &task->design;
+    const Watch fitting = watch_part(&task->watch, 0, FITTED), filtering = watch_part(&task->watch, FITTED, FILTERED);
+    SignalModel signal;
+    if (!signal_fit(channel, design->shape.order, &fitting, &signal))
+        return false;
+    const NoiseModel noise = noise_learn(channel, &signal, design->law, design->scale, estimate->noise);
+    if (!design->is_paper)
+        return adapted_filter(channel, &signal, &noise, design->shape, &filtering, estimate);
+    const PaperModel model = paper_start(design, &signal, &noise);
+    return paper_filter(channel, &model, design->shape, &filtering, estimate);
+}
+
+/* The filter's own estimate, with no more of the hiss taken than is allowed. */
+static void spare_hiss(const FilterTask *task, const Impulses *impulses)
+{
+    for (int64_t i = 0, t = 0; i <= impulses->count; i++) {
+        const int64_t to = i < impulses->count ? impulses->list[i].from : task->channel.frames;
+        for (; t < to; t++)
+            task->removed[t] *= (float)task->design.hiss_share;
+        t += i < impulses->count ? impulses->list[i].frames : 0;
+    }
+}
+
+static void list_repairs(const FilterTask *task, const Impulses *impulses)
+{
+    for (int64_t i = 0; i < impulses->count; i++) {
+        const Impulse *impulse = &impulses->list[i];
+        Repair repair = {.frame = impulse->from, .frames = impulse->frames, .probability = impulse->probability};
+        for (int t = 0; t < impulse->frames; t++)
+            repair.peak = max_float(fabsf(task->removed[impulse->from + t]), repair.peak);
+        for (int c = 0; repair.peak > 0 && c < task->channels; c++) {
+            repair.channel = task->first_channel + c;
+            log_repair(task->log, repair);
+        }
+    }
+}
+
+static bool run_in_arena(const FilterTask *task)
+{
+    const Channel *channel = &task->channel;
+    Listener listener = listener_new(task);
+    const Estimate estimate = {
+        .noise = task->removed,
+        .variance = task->variance ? task->variance : ARENA_NEW(channel->arena, float, channel->frames),
+        .report = hear_report,
+        .context = &listener,
+        .report_frames = min_int(log_step_frames(task->log), llround(LONGEST_REPORT_SECONDS * channel->rate_hz)),
+    };
+    if (!run_filter(task, &estimate))
+        return false;
+    const Impulses impulses = impulses_find(channel, estimate.noise, estimate.variance, listener.thresholds);
+    const Watch refining = watch_part(&task->watch, FILTERED, 1);
+    if (!task->design.is_refined)
+        spare_hiss(task, &impulses);
+    else if (!refine_impulses(channel, &refining,
+                              &(Refinement){impulses, estimate.noise, estimate.variance, task->variance != NULL}))
+        return false;
+    silence_keep(channel->samples, channel->frames, channel->rate_hz, estimate.noise);
+    silence_keep(channel->samples, channel->frames, channel->rate_hz, estimate.variance);
+    list_repairs(task, &impulses);
+    return true;
+}
+
+bool task_run(const FilterTask *task)
+{
+    const Arena mark = *task->channel.arena;
+    const bool is_done = run_in_arena(task);
+    arena_rewind(task->channel.arena, mark);
+    return is_done;
+}

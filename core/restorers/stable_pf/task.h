@@ -1,0 +1,20 @@
+/* The filter's work on one channel of a segment: the models, the particles, the impulses, and what is logged. */
+#pragma once
+
+#include "core/restorers/stable_pf/design.h"
+
+typedef struct {
+    Channel channel;
+    Design design;
+    Watch watch;
+
+    /* Zero to begin with; `variance` may be NULL. A refined design removes the impulses alone. */
+    float *removed, *variance;
+
+    SegmentLog *log;
+    int first_channel, channels; /* both, for a pair whose channels are the same */
+    bool traces_level;
+} FilterTask;
+
+/* False if cancelled. */
+bool task_run(const FilterTask *task);
