@@ -50,7 +50,7 @@ void socket_append_address(Text *text, int fd)
     append_address(text, &bound);
 }
 
-static bool check_local(const struct sockaddr_storage *address, Error *error)
+bool socket_check_local(const struct sockaddr_storage *address, Error *error)
 {
     if (address_is_local_socket(address))
         return true;
@@ -94,7 +94,7 @@ static bool listen_at_each(Sockets *sockets, const Address *wanted, const struct
         struct sockaddr_storage address = {0}, first = sockets->count ? address_of(sockets->fds[0]) : address;
         memcpy(&address, at->ai_addr, at->ai_addrlen);
         *port_of(&address) = sockets->count ? *port_of(&first) : htons((in_port_t)wanted->port);
-        if (loopback_only && !check_local(&address, error))
+        if (loopback_only && !socket_check_local(&address, error))
             return false;
         const int fd = listen_at(&address, at->ai_addrlen);
         if (fd >= 0)
@@ -125,7 +125,7 @@ bool sockets_open(Sockets *sockets, const Address *address, bool loopback_only, 
     bool is_open = sockets->count || listen_anew(sockets, address, loopback_only, error);
     for (int i = 0; is_open && loopback_only && i < sockets->count; i++) {
         const struct sockaddr_storage bound = address_of(sockets->fds[i]);
-        is_open = check_local(&bound, error);
+        is_open = socket_check_local(&bound, error);
     }
     while (!is_open && sockets->count)
         close(sockets->fds[--sockets->count]);

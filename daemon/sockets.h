@@ -19,5 +19,8 @@ bool sockets_inherit(Sockets *sockets, Error *error);
  * could reach is refused, before it accepts anything. On failure all are closed. */
 bool sockets_open(Sockets *sockets, const Address *address, bool loopback_only, Error *error);
 
+/* The refusal of that rule, for one address. It opens nothing. */
+bool socket_check_local(const struct sockaddr_storage *address, Error *error);
+
 /* Appends "HOST:PORT", or a Unix socket's "unix:PATH". */
 void socket_append_address(Text *text, int fd);

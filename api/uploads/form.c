@@ -1,5 +1,6 @@
 #include "api/uploads/form.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -206,6 +207,11 @@ bool form_finish(Form *form, Error *error)
     name_after_file(form);
     return incoming_close(&form->file, error) && check_one_recording(form, error) && check_digests(form, error) &&
            options_check(form->options, error);
+}
+
+bool form_may_hold_a_path(const Form *form)
+{
+    return form->multipart && form->has_file && !form->file_name.bytes && form->file.offset < PATH_MAX;
 }
 
 void form_free(Form *form)

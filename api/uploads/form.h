@@ -39,4 +39,7 @@ bool form_consume(Form *form, const char *bytes, size_t length, Error *error);
 /* After this the options are checked, and there is exactly one of a file, a source and an upload. */
 bool form_finish(Form *form, Error *error);
 
+/* Whether `file` came as a short plain field, as it does when curl's @ is forgotten. */
+bool form_may_hold_a_path(const Form *form);
+
 void form_free(Form *form);

@@ -35,7 +35,10 @@ static void on_submitted(void *state, const Job *job, const Error *error)
         exchange_note(call->exchange, "job", job->id.text);
         call_set_location(call, "jobs", &job->id);
     }
-    if (!job)
+    if (!job && error->kind == ERROR_NOT_AUDIO && form_may_hold_a_path(&submit->form))
+        call_refuse(call, 415, error->code,
+                    "the field file holds no recording: with curl, write -F file=@NAME, with the @");
+    else if (!job)
         call_fail(call, error);
     else if (submit->wants_result)
         waiting_for_result(call, job, !submit->can_be_found_again && !job->external_id && !job->webhook);
