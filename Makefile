@@ -33,7 +33,7 @@ libraries = -Wl,--as-needed $(shell pkg-config --libs $(CORE_PACKAGES) $(1)) -lf
 
 X86 := $(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m))
 LANGUAGE = -std=c17 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. $(PACKAGE_CFLAGS)
-WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi
 AVX2_FLAGS := -mavx2 -mfma -ffp-contract=fast
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(FLAGS_$(FLAVOUR)) -fno-math-errno -fno-trapping-math -pthread $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(FLAGS_$(FLAVOUR)) $(CFLAGS) $(LDFLAGS) -o $@ $(filter-out %restoration.a,$(filter %.o %.a,$^)) -Wl,--whole-archive $(filter %restoration.a,$^) -Wl,--no-whole-archive

@@ -30,7 +30,7 @@ bool error_from_errno(Error *error, int number, const char *format, ...)
     vsnprintf(doing, sizeof doing, format, arguments);
     va_end(arguments);
     const bool full = number == ENOSPC || number == EDQUOT;
-    return error_set(error, full ? ERROR_NO_SPACE : ERROR_SYSTEM, full ? "no_space" : "io_error", "%s: %s", doing,
+    return error_set(error, full ? ERROR_NO_SPACE : ERROR_SYSTEM, full ? "disk_full" : "io_error", "%s: %s", doing,
                      strerror_r(number, reason, sizeof reason));
 }
 

@@ -1,6 +1,6 @@
 # The demo and the benchmarks. Each bench-* target also runs alone.
 
-BENCH_STEPS := bench-scorecard bench-sides bench-alpha bench-walls bench-review bench-speed bench-kernels bench-load
+BENCH_STEPS := bench-scorecard bench-sides bench-alpha bench-walls bench-review bench-speed bench-kernels bench-load bench-preview
 .PHONY: demo bench $(BENCH_STEPS)
 
 demo: export DEMO_FILE = $(value FILE)

@@ -26,7 +26,8 @@ json_t *outcome_stages(const Folder *folder, const Totals *totals)
     json_t *stages = json_array();
     for (int group = 0; group < layout_groups(layout); group++)
         for (int i = 0; i < folder->chains[group]->count; i++)
-            json_array_append_new(stages, describe_stage(&folder->chains[group]->stages[i], &totals->tallies[group][i],
-                                                         list_channels(layout, group)));
+            if (!stage_restorer(&folder->chains[group]->stages[i])->only_observes)
+                json_array_append_new(stages, describe_stage(&folder->chains[group]->stages[i],
+                                                             &totals->tallies[group][i], list_channels(layout, group)));
     return stages;
 }

@@ -1,4 +1,5 @@
 /* `auto`: builds a chain from the other restorers, each of which runs only on its own evidence. */
+#include "core/restorers/auto/alpha.h"
 #include "core/restorers/chain/builder.h"
 
 static void add_if_present(ChainBuilder *builder, const char *name)
@@ -17,6 +18,7 @@ static void choose(ChainBuilder *builder)
     add_if_present(builder, "declick");
     builder_merge_walls(builder);
     add_if_present(builder, "gabor-smcmc");
+    builder_add(builder, &alpha_stage, &builder->request->settings[0]);
 }
 
 const Restorer auto_restorer = {

@@ -9,6 +9,8 @@
 
 #include "core/math/random.h"
 #include "core/math/scalar.h"
+#include "core/restorers/auto/alpha.h"
+#include "core/restorers/review/review.h"
 #include "core/restorers/walls/walls.h"
 
 static const double LEAST_CONTEXT_SECONDS = 0.05; /* for the crossfade at a join, and for mending gaps */
@@ -16,7 +18,7 @@ static const double STUDY_PROGRESS_SHARE = 0.4;   /* of what is left: `auto` doe
 
 const Restorer walls_stage = {
     .name = "walls",
-    .context_seconds = 0.5,
+    .context_seconds = 0.1,
     .cost = 0.002,
     .findings_bytes = WALLS_FINDINGS_BYTES,
     .study = walls_study,
@@ -25,8 +27,11 @@ const Restorer walls_stage = {
 
 const Restorer *stage_restorer(const Stage *stage)
 {
-    const int index = restorer_index(stage->name);
-    return index >= 0 ? restorer_at(index) : &walls_stage;
+    static const Restorer *const unlisted[] = {&walls_stage, &alpha_stage, &review_stage};
+    for (size_t i = 0; i < COUNT_OF(unlisted); i++)
+        if (strcmp(stage->name, unlisted[i]->name) == 0)
+            return unlisted[i];
+    return restorer_at(restorer_index(stage->name));
 }
 
 const void *stage_findings(const Chain *chain, const Stage *stage)
@@ -137,6 +142,7 @@ Chain *chain_study(const ChainRequest *request, const Survey *survey)
             builder_add(&builder, restorer, &request->settings[request->restorers[i]]);
     }
     builder_merge_walls(&builder);
+    builder_add(&builder, &review_stage, &request->settings[0]);
     cpu_restore_denormals(float_mode);
     arena_free(&builder.arena);
     if (!builder.is_cancelled)

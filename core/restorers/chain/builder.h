@@ -21,7 +21,7 @@ Stage *builder_add(ChainBuilder *builder, const Restorer *restorer, const Settin
 /* Appends the merging of the groove walls, if it was asked for and there are two. */
 void builder_merge_walls(ChainBuilder *builder);
 
-/* Stages that no user can name. */
+/* A stage that no user can name. */
 extern const Restorer walls_stage;
 
 /* What is known of the half-sum of a pair. */

@@ -5,6 +5,7 @@
 
 #include "core/math/ar.h"
 #include "core/math/scalar.h"
+#include "core/restorers/review/review.h"
 
 enum { MOST_ORDER = 128, FRAMES_A_COEFFICIENT = 4 };
 static const double WINDOW_SECONDS = 0.05;
@@ -83,10 +84,13 @@ bool gaps_mend(ChainPass *pass, int channel)
         reversed[frames - 1 - t] = x[t];
     const bool finished = predict(&predictor, x, forward_variance, frames, &pass->watch) &&
                           predict(&predictor, reversed, backward_variance, frames, &pass->watch);
-    for (int64_t t = 0; finished && t < frames; t++) {
+    for (int64_t t = 0, run = 0; finished && t < frames; t++) {
         if (forward_variance[t] == 0)
             continue;
         const float backward_share = forward_variance[t] / (forward_variance[t] + backward_variance[frames - 1 - t]);
+        run = t > 0 && forward_variance[t - 1] > 0 ? run + 1 : 1;
+        if (t + 1 == frames || forward_variance[t + 1] == 0)
+            review_gap(pass->total.log, channel, t + 1 - run, (double)run / pass->recording.rate_hz);
         x[t] += backward_share * (reversed[frames - 1 - t] - x[t]);
         pass->total.removed[channel][t] = -x[t];
         if (pass->total.variance[channel])

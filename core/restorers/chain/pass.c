@@ -105,14 +105,14 @@ static bool run_stage(const Chain *chain, int index, ChainPass *pass, Watch watc
     segment.seed = random_derive_seed(pass->seed, (uint64_t)index);
     segment.watch = watch;
     Removal removal = {.log = pass->total.log};
-    for (int c = 0; c < pass->recording.channels; c++) {
+    for (int c = 0; c < pass->recording.channels && !restorer->only_observes; c++) {
         removal.removed[c] = ARENA_NEW(&arena, float, pass->frames);
         removal.variance[c] = pass->total.variance[c] ? ARENA_NEW(&arena, float, pass->frames) : NULL;
     }
     const int64_t earlier_repairs = count_repairs(pass);
     logbook_begin_stage(removal.log);
     const bool finished = restorer->restore(&segment, &removal);
-    if (finished) {
+    if (finished && !restorer->only_observes) {
         for (int i = 0; restorer->mends_clicks && i < pass->protected_count; i++)
             protect_span(pass, &removal, pass->protected_spans[i]);
         if (restorer == &walls_stage)

@@ -1,0 +1,143 @@
+/* Music in the residual. Noise knows nothing of the music, so what was removed should neither hold notes, nor swell
+ * when the result does, nor be a copy of it. Each sign gives a share of the removed energy, for a few seconds at a
+ * time. */
+#include <stdlib.h>
+
+#include "core/math/ar.h"
+#include "core/math/scalar.h"
+#include "core/math/stft.h"
+#include "core/restorers/chain/logbook.h"
+#include "core/restorers/review/review.h"
+
+enum { NOTE_SLICES = 3, FLANK_FROM = 3, FLANK_TO = 9, MOST_STEPS = 512, STEPS_AHEAD = 2 };
+static const double WINDOW_SECONDS = 3, SLICE_SECONDS = 0.093, STEP_SECONDS = 0.012;
+static const double LOWEST_NOTE_HZ = 50, HIGHEST_NOTE_HZ = 8000, NOTE_OVER_FLANKS = 8;
+static const double HUM_WIDTH_BINS = 2.5;
+static const double PAUSE_DB = -15; /* under the recording's level, the result may be only what is left of the noise */
+static const double RANK_DEVIATION = 0.577; /* of a uniform law from -1 to 1 */
+static const double CHANCE_DEVIATIONS = 2;
+static const double USUAL_SHARE = 0.1, HARMFUL_SHARE = 0.5;
+static const double FAINT_DB = -55, LOUD_DB = -15; /* the music removed, against the music kept */
+
+typedef struct {
+    const Review *review;
+    ArKernels kernels;
+    Stft *stft;
+    int size, first_bin, end_bin;
+    float *slice, *spectrum;
+    double hum_bins; /* the spacing of the hum's harmonics, which are tones but not music; or 0 */
+} Listener;
+
+static float flank(const float *spectrum, int bin, int direction)
+{
+    float sum = 0;
+    for (int offset = FLANK_FROM; offset < FLANK_TO; offset++)
+        sum += spectrum[abs(bin + direction * offset)];
+    return sum / (FLANK_TO - FLANK_FROM);
+}
+
+static bool is_hum(const Listener *listener, int bin)
+{
+    return listener->hum_bins > 0 && fabs(remainder(bin, listener->hum_bins)) < HUM_WIDTH_BINS;
+}
+
+/* The share of the removed energy that stands in narrow peaks. */
+static double share_in_notes(const Listener *listener, int64_t from, int64_t to)
+{
+    const int64_t length = (int64_t)NOTE_SLICES * listener->size;
+    const int bins = fft_bins(listener->size);
+    double in_notes = 0, whole = 1e-30;
+    for (int64_t start = from; start + length <= to; start += length) {
+        for (int slice = 0; slice < NOTE_SLICES; slice++) {
+            stft_power(listener->stft, listener->review->removed, to, start + (int64_t)slice * listener->size,
+                       listener->slice);
+            for (int bin = 0; bin < bins; bin++)
+                listener->spectrum[bin] = (slice ? listener->spectrum[bin] : 0) + listener->slice[bin];
+        }
+        for (int bin = listener->first_bin; bin < bins; bin++)
+            whole += listener->spectrum[bin];
+        for (int bin = listener->first_bin; bin < listener->end_bin; bin++) {
+            const float level = listener->spectrum[bin];
+            if (level > NOTE_OVER_FLANKS * flank(listener->spectrum, bin, 1) &&
+                level > NOTE_OVER_FLANKS * flank(listener->spectrum, bin, -1) && !is_hum(listener, bin))
+                in_notes += level;
+        }
+    }
+    return in_notes / whole;
+}
+
+typedef struct {
+    float kept, removed;
+} Step;
+
+static int compare_kept(const void *a, const void *b)
+{
+    return (((const Step *)a)->kept > ((const Step *)b)->kept) - (((const Step *)a)->kept < ((const Step *)b)->kept);
+}
+
+/* How far the removed energy leans towards the moments just before the result is loud, beyond what chance allows. It
+ * looks ahead, because a click that is only half mended is itself a loud moment. */
+static double share_that_swells(const Listener *listener, int64_t from, int64_t to)
+{
+    const Review *review = listener->review;
+    const int64_t size = llround(STEP_SECONDS * review->segment->recording.rate_hz);
+    const int64_t count = min_int(MOST_STEPS, (to - from) / size - STEPS_AHEAD);
+    Step steps[MOST_STEPS];
+    for (int64_t i = 0; i < count; i++) {
+        const float *removed = review->removed + from + i * size, *kept = review->result + from + (i + 1) * size;
+        steps[i] = (Step){listener->kernels.dot(kept, kept, STEPS_AHEAD * size),
+                          listener->kernels.dot(removed, removed, size)};
+    }
+    qsort(steps, (size_t)max_int(count, 0), sizeof *steps, compare_kept);
+    double lean = 0, sum = 1e-30, squares = 0;
+    for (int64_t i = 0; i < count; i++) {
+        lean += steps[i].removed * ((double)(2 * i + 1) / (double)count - 1);
+        sum += steps[i].removed;
+        squares += square(steps[i].removed);
+    }
+    return (lean - CHANCE_DEVIATIONS * RANK_DEVIATION * sqrt(squares)) / sum;
+}
+
+static void judge_window(const Listener *listener, int64_t from, int64_t to)
+{
+    const Review *review = listener->review;
+    const float *result = review->result + from, *removed = review->removed + from;
+    const double removed_energy = listener->kernels.dot(removed, removed, to - from);
+    if (removed_energy == 0)
+        return;
+    const double kept_energy = listener->kernels.dot(result, result, to - from);
+    const double usual_energy = square(review->segment->recording.rms[review->channel]) * (double)(to - from);
+    const double pause_energy = power_from_db(PAUSE_DB) * usual_energy;
+    double share = share_in_notes(listener, from, to);
+    if (kept_energy > pause_energy || removed_energy > usual_energy / 2) {
+        const double copied =
+            listener->kernels.dot(result, removed, to - from) / sqrt(kept_energy * removed_energy + 1e-30);
+        share = fmax(share, fmax(copied * fabs(copied), share_that_swells(listener, from, to)));
+    }
+    const double level_db = db_from_power(fmax(share, 0) * removed_energy / fmax(kept_energy, pause_energy));
+    log_concern(review->log, CONCERN_MUSIC_IN_RESIDUAL, review->channel, (from + to) / 2,
+                review_ramp(share, USUAL_SHARE, HARMFUL_SHARE) * review_ramp(level_db, FAINT_DB, LOUD_DB));
+}
+
+void review_residual(const Review *review)
+{
+    const Segment *segment = review->segment;
+    const double rate_hz = segment->recording.rate_hz;
+    const int size = fft_size_near(SLICE_SECONDS * rate_hz), bins = fft_bins(size);
+    const double hum_hz = logbook_mean(review->log, TRACE_HUM_HZ);
+    const Listener listener = {.review = review,
+                               .kernels = ar_kernels(segment->cpu),
+                               .stft = stft_new((StftShape){STFT_HANN, size, size / 2}),
+                               .size = size,
+                               .first_bin = (int)ceil(LOWEST_NOTE_HZ * size / rate_hz),
+                               .end_bin = (int)fmin(HIGHEST_NOTE_HZ * size / rate_hz, bins - FLANK_TO),
+                               .slice = ARENA_NEW(segment->arena, float, bins),
+                               .spectrum = ARENA_NEW(segment->arena, float, bins),
+                               .hum_bins = isnan(hum_hz) ? 0 : hum_hz * size / rate_hz};
+    const int64_t frames = segment->own_to - segment->own_from;
+    const int64_t windows = max_int(1, llround((double)frames / (WINDOW_SECONDS * rate_hz)));
+    for (int64_t i = 0; i < windows; i++)
+        judge_window(&listener, segment->own_from + frames * i / windows,
+                     segment->own_from + frames * (i + 1) / windows);
+    stft_free(listener.stft);
+}
