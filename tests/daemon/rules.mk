@@ -2,7 +2,7 @@
 #   make torture KILLS=500 SEED=1     make soak JOBS=5000     make test-tsan     make test-slurm
 
 TEST_ALL_STEPS += test-tsan test-slurm
-.PHONY: torture soak test-tsan test-slurm
+.PHONY: torture soak state-fixture test-tsan test-slurm
 
 queueing = cd tests/daemon && SHELLAC_BUILD=$(abspath $(OUT)) $(1) $(PYTHON) -m unittest -v queueing.$(2)
 
@@ -11,6 +11,9 @@ torture: all
 
 soak: all
 	$(call queueing,SHELLAC_SOAK_JOBS=$(or $(JOBS),5000),soak)
+
+state-fixture: all
+	$(call queueing,,fixture.record)
 
 # With addresses not randomised, since TSan cannot map its shadow under the wide randomisation of newer kernels.
 test-tsan:

@@ -7,8 +7,6 @@ import collections
 import contextlib
 import hashlib
 import http.client
-import http.server
-import json
 import os
 import random
 import sqlite3
@@ -17,7 +15,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from queueing.helpers import LIGHT, SmallDisk, await_health, create_upload, metric, remove, send_piece
+from queueing.helpers import LIGHT, Receiver, SmallDisk, await_health, create_upload, metric, remove, send_piece
 from support.daemon import FINAL_STATES, Client, DaemonCase, job_path, long_wav, poll, query, short_wav
 from support.programs import SHELLACD
 
@@ -27,18 +25,6 @@ CLIENTS, MOST_JOBS_EACH = 3, 6
 CUT_OFF = (OSError, http.client.HTTPException)
 KINDS = [(short_wav(), {"restorer": "auto"}), (short_wav(1), {"restorer": "dehum", "format": "flac"}),
          (long_wav(70, 4000), LIGHT)]
-
-
-class Receiver(http.server.BaseHTTPRequestHandler):
-    def do_POST(self):
-        with contextlib.suppress(ValueError, *CUT_OFF):
-            call = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            self.server.ends[call["data"]["id"]].add(call["data"]["state"])
-            self.send_response(204)
-            self.end_headers()
-
-    def log_message(self, *_):
-        pass
 
 
 class Entry:
@@ -69,7 +55,7 @@ class Actor:
     def add(self, kind, body, **more):
         self.keys += 1
         key = f"{self.name}-{self.keys}"
-        path = "/v1/jobs" + query({**KINDS[kind][1], "external_id": key, "webhook": self.case.webhook, **more})
+        path = "/v1/jobs" + query({**KINDS[kind][1], "external_id": key, "webhook": self.case.receiver.url, **more})
         self.entries.append(Entry(key, kind, path, body))
         self.send(self.entries[-1])
 
@@ -178,17 +164,11 @@ def fingerprint(client, job):
 class Torture(DaemonCase):
     def setUp(self):
         super().setUp()
-        self.receiver = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Receiver)
-        self.receiver.ends = collections.defaultdict(set)
-        threading.Thread(target=self.receiver.serve_forever).start()
-        self.addCleanup(self.receiver.server_close)
-        self.addCleanup(self.receiver.shutdown)
-        self.webhook = f"http://127.0.0.1:{self.receiver.server_port}/"
+        self.receiver = Receiver(self)
         self.disk = SmallDisk(self.scratch, 64)
         self.addCleanup(self.disk.close)
-        self.daemon = self.start("--workers", 2, state=self.disk.state, prefix=self.disk.prefix, settings={
-            "disk_reserve": 0, "webhook_hosts": f"127.0.0.1:{self.receiver.server_port}",
-            "webhook_secret": "whsec_" + "A" * 32})
+        self.daemon = self.start("--workers", 2, state=self.disk.state, prefix=self.disk.prefix,
+                                 settings={"disk_reserve": 0, **self.receiver.settings})
         self.references = []
         for audio, options in KINDS:
             job = self.daemon.wait(self.daemon.submit(audio, options))

@@ -1,8 +1,13 @@
 """Ways to hold a real daemon's workers and disk still, so that tests of the queue need no luck with timing."""
+import collections
+import contextlib
 import errno
+import http.server
+import json
 import os
 import re
 import subprocess
+import threading
 import unittest
 from pathlib import Path
 
@@ -80,6 +85,31 @@ def send_piece(client, identifier, piece, offset, **more):
 
 def look_at_upload(client, identifier):
     return client.request("HEAD", f"/v1/uploads/{identifier}", headers={"Tus-Resumable": "1.0.0"})
+
+
+class Receiver:
+    """Takes webhook calls until its test ends. `ends` has the states that it was told of, by job."""
+
+    def __init__(self, case, status=204):
+        ends = self.ends = collections.defaultdict(set)
+
+        class Handler(http.server.BaseHTTPRequestHandler):
+            def do_POST(self):
+                with contextlib.suppress(ValueError, TypeError, OSError):  # a call that a kill cut off
+                    job = json.loads(self.rfile.read(int(self.headers["Content-Length"])))["data"]
+                    ends[job["id"]].add(job["state"])
+                    self.send_response(status)
+                    self.end_headers()
+
+            def log_message(self, *_):
+                pass
+
+        server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        threading.Thread(target=server.serve_forever).start()
+        case.addCleanup(server.server_close)
+        case.addCleanup(server.shutdown)
+        self.url = f"http://127.0.0.1:{server.server_port}/"
+        self.settings = {"webhook_hosts": f"127.0.0.1:{server.server_port}", "webhook_secret": "whsec_" + "A" * 32}
 
 
 class Gate:

@@ -10,15 +10,14 @@ from support.daemon import DaemonCase, job_path, long_wav, poll, short_wav
 
 JOBS = int(os.environ.get("SHELLAC_SOAK_JOBS", 5000))
 ROUNDS, CLIENTS, MEGABYTE = 10, 3, 1 << 20
-RESTORERS = ("auto", "stable-pf", "ekf", "garch-pf", "gabor-smcmc", "declick", "dehum", "declick,dehum")
 EXTRAS = ({}, {"format": "flac"}, {"uncertainty": True}, {"start": 0.05, "duration": 0.1}, {"bits": "float"})
 LEAVES = ("result", "residual", "trace.csv", "clicks", "report", "spectrogram.png?of=result&width=64&height=64")
 
 
-def use_once(client, number):
+def use_once(client, restorers, number):
     """One job's whole life, in one of the many ways that it can go."""
     rng = random.Random(number)
-    options = {"restorer": rng.choice(RESTORERS), "name": f"side {number}.wav", **rng.choice(EXTRAS)}
+    options = {"restorer": rng.choice(restorers), "name": f"side {number}.wav", **rng.choice(EXTRAS)}
     audio, way = short_wav(seed=number % 7), rng.random()
     if way < 0.02:
         audio, options = long_wav(70, 4000), {"restorer": "dehum"}
@@ -52,10 +51,12 @@ class Soak(DaemonCase):
     def test_nothing_grows(self):
         daemon = self.start("--workers", 2)
         clients = [daemon.add_user(f"u{number}") for number in range(CLIENTS)]
+        restorers = [restorer["name"] for restorer in daemon.get("/v1/restorers").json["restorers"]]
         each, rounds = JOBS // ROUNDS, []
         with ThreadPoolExecutor(CLIENTS) as pool:
             for first in range(0, each * ROUNDS, each):
-                list(pool.map(lambda number: use_once(clients[number % CLIENTS], number), range(first, first + each)))
+                list(pool.map(lambda number: use_once(clients[number % CLIENTS], restorers, number),
+                              range(first, first + each)))
                 rounds.append(self.measure(daemon))
                 print(f"\nafter {first + each} jobs: {rounds[-1]}", end="", flush=True)
         for name, slack in {"memory": 2 * MEGABYTE, "threads": 0, "descriptors": 1, "disk": MEGABYTE // 2}.items():

@@ -1,0 +1,51 @@
+"""A state folder that any released version wrote must open whole."""
+import hashlib
+
+from queueing.fixture import state
+from queueing.helpers import Receiver, send_piece
+from support.daemon import FINAL_STATES, Client, DaemonCase, poll
+
+
+class OldStateFolders(DaemonCase):
+    def assert_keeps(self, now, then):
+        """A later version may add fields."""
+        if not isinstance(then, dict):
+            return self.assertEqual(now, then)
+        for key, value in then.items():
+            self.assert_keeps(now[key], value)
+
+    def check_jobs(self, admin, answers):
+        self.assertEqual({job["state"] for job in answers["jobs"]}, {"queued", "running", *FINAL_STATES})
+        self.assertEqual([job["id"] for job in admin.jobs()], [job["id"] for job in answers["jobs"]])
+        for then in answers["jobs"]:
+            if then["state"] in FINAL_STATES:
+                self.assert_keeps(admin.job(then), then)
+            else:
+                self.assertEqual(admin.wait(then)["input"]["sha256"], then["input"]["sha256"])
+        for path, digest in answers["downloads"].items():
+            self.assertEqual(hashlib.sha256(admin.get(path, expect=200).body).hexdigest(), digest, path)
+
+    def check_user(self, ann, answers):
+        self.assertEqual([job["id"] for job in ann.jobs()], [job["id"] for job in answers["jobs"] if job["owner"]])
+        repeat, upload = answers["repeat"], answers["upload"]
+        self.assertEqual([job["id"] for job in ann.jobs(name="NO. 5")], [repeat["job"]])
+        again = ann.post(repeat["path"], state.audio(repeat["seed"]), headers={"Idempotency-Key": repeat["key"]})
+        self.assertEqual(again.json["id"], repeat["job"])
+        audio = state.audio(upload["seed"])
+        send_piece(ann, upload["id"], audio[state.UPLOADED_BYTES:], state.UPLOADED_BYTES, expect=204)
+        self.assertEqual(ann.download(ann.wait(ann.submit(None, upload=upload["id"])), "original"), audio)
+
+    def test_every_job_user_upload_and_webhook_call_is_still_there(self):
+        folders = sorted(state.HERE.glob("[0-9]*"))
+        self.assertTrue(folders)
+        for folder in folders:
+            with self.subTest(format=folder.name):
+                receiver = Receiver(self)
+                daemon = self.prepare(settings=receiver.settings)
+                answers = state.load(folder, daemon.state, receiver.url)
+                clients = {name: Client(daemon, token) for name, token in answers["tokens"].items()}
+                daemon.start()
+                self.check_jobs(clients["admin"], answers)
+                self.check_user(clients["ann"], answers)
+                clients["revoked"].get("/v1/jobs", expect=401)
+                poll(lambda: receiver.ends == {job: {end} for job, end in answers["webhook"].items()}, "the webhook")
