@@ -161,6 +161,11 @@ class Faults(SlurmCase):
         job = self.daemon.submit(short_wav(), OPTIONS)
         self.assertEqual(self.daemon.wait(job, "failed")["error"]["code"], "task_lost")
 
+    def test_a_node_with_another_build_is_named(self):
+        self.start_daemon(slurm_program=self.program('set -- "$1" "$2" "$3" "$4" another'))
+        job = self.daemon.submit(short_wav(), OPTIONS)
+        self.assertEqual(self.daemon.wait(job, "failed")["error"]["code"], "other_build")
+
     def test_a_restarted_daemon_adopts_its_tasks(self):
         job, tasks = self.held_job()
         for kill in (True, False, True, True):
