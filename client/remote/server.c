@@ -144,7 +144,9 @@ CallResult server_try(Server *server, const Call *call, Error *error)
         read_refusal(server, status, error);
     if (result == HTTP_BROKEN || is_away)
         return wait_for_return(server, call, error);
-    if (status == 429 && server->patience_seconds > 0)
+    /* A queue drains by itself. Stored files go only when someone deletes them. */
+    const bool is_storage = strcmp(error->code, "quota_bytes") == 0 || strcmp(error->code, "quota_uploads") == 0;
+    if (status == 429 && !is_storage && server->patience_seconds > 0)
         return pause_for(server, call, 1, was_full ? NULL : "waiting for room", error);
     return CALL_FAILED;
 }

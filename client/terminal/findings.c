@@ -45,10 +45,13 @@ static void describe_noise(const json_t *summary, Text *words)
     json_array_foreach (json_object_get(summary, "stages"), index, stage)
         removed_power += fmax(power_from_db(number(stage, "removed_db")), 0);
     const double noise_dbfs = number(summary, "noise_dbfs");
-    if (!isnan(noise_dbfs))
-        text_printf(words, "noise at %.0f dBFS %s", noise_dbfs, removed_power > 0 ? "lowered" : "left as it was");
-    else if (removed_power > 0)
+    if (removed_power > 0)
         text_printf(words, "noise lowered");
+    if (!isnan(noise_dbfs))
+        text_printf(words, removed_power > 0 ? " from %.0f dBFS" : "noise left at %.0f dBFS", noise_dbfs);
+    if (removed_power > 0)
+        text_printf(words, " (what was removed is %.0f dB under the recording)",
+                    fmax(-db_from_power(removed_power), 0));
 }
 
 static void describe_alpha(const json_t *summary, Text *words)

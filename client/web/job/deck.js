@@ -120,7 +120,7 @@ export class Deck {
                     this.player.setBoost(isOn ? BOOST_DB : 0),
                 ),
                 picker,
-                element('span', {class: 'legend'}, '−100', element('i'), '0 dBFS'),
+                element('span', {class: 'legend'}, '−90', element('i'), '+20 dB'),
             ),
             element(
                 'p',

@@ -155,8 +155,9 @@ export class Repairs {
         );
         const noun = this.#showsDoubtful ? 'doubtful repair' : 'repair';
         const where = held === whole ? '' : ` from ${clock(held.from)} to ${clock(held.to)}`;
-        this.#note.textContent = !chosen.length
-            ? `No ${noun}s${where}.`
-            : `${chosen.length > LISTED ? `The ${LISTED} largest of ` : ''}${counted(chosen.length, noun)}${where}. Choose one to hear it.`;
+        const some = chosen.length > LISTED ? `The ${LISTED} largest of ` : '';
+        this.#note.textContent = chosen.length
+            ? `${some}${counted(chosen.length, noun)}${where}. Choose one to hear it.`
+            : `No ${noun}s${where}.`;
     }
 }

@@ -72,7 +72,7 @@ class JobList {
         const search = element('input', {
             type: 'search',
             value: place.search,
-            placeholder: 'Search by name or id',
+            placeholder: 'Search by name',
             'aria-label': 'Search',
             input: () => {
                 place.search = search.value.trim();

@@ -7,7 +7,7 @@
 #include "core/math/scalar.h"
 #include "core/math/stft.h"
 
-static const double FAINTEST_DB = -100, LOUDEST_DB = 0, REFERENCE_BAND_HZ = 20000;
+static const double FAINTEST_DB = -90, LOUDEST_DB = 20, REFERENCE_BAND_HZ = 20000;
 static const double MEL_CORNER_HZ = 700;
 static const double SLOWEST_RATE_HZ = 8000; /* a slower series is drawn as if at this rate */
 
@@ -97,7 +97,9 @@ static bool draw_column(Drawing *drawing, int column, Error *error)
     const double left = drawing->first_frame + column * drawing->column_frames, right = left + drawing->column_frames;
     if (right <= info->first_frame || left >= info->end_frame)
         return true;
-    const int64_t start = llround((left + right - drawing->run_frames) / 2);
+    /* A window over the sound's end would show a click that is not there. */
+    const int64_t start = clamp_int(llround((left + right - drawing->run_frames) / 2), info->first_frame,
+                                    max_int(info->end_frame - drawing->run_frames, info->first_frame));
     const float *samples = sound_read(drawing->sound, start, drawing->run_frames, error);
     if (!samples)
         return false;
