@@ -87,7 +87,7 @@ static void read_refusal(const Server *server, int status, Error *error)
 {
     json_t *problem = parse_body(server);
     const char *code = terminal_member(problem, "code"), *detail = terminal_member(problem, "detail");
-    const bool is_usage = strcmp(code, "bad_option") == 0 || strcmp(code, "unknown_option") == 0;
+    const bool is_usage = status == 400 && (strstr(code, "option") || strstr(code, "parameter"));
     if (*detail)
         error_set(error, is_usage ? ERROR_USAGE : ERROR_SYSTEM, code, "%s%s", detail,
                   status == 401 ? " (the command takes its token from SHELLAC_TOKEN)" : "");

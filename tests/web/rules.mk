@@ -25,3 +25,8 @@ lint-web: node-modules
 	@$(PRETTIER) --check
 	$(NODE_MODULES)/.bin/eslint --config tests/web/eslint.config.js client/web tests/web
 	$(NODE_MODULES)/.bin/tsc --project tests/web
+
+.PHONY: test-web
+TEST_ALL_STEPS += test-web
+test-web: all node-modules
+	@set -e; for file in tests/web/$(or $(ONLY),*).test.js; do SHELLAC_BUILD=$(OUT) node $$file; done
