@@ -30,3 +30,18 @@ lint-web: node-modules
 TEST_ALL_STEPS += test-web
 test-web: all node-modules
 	@set -e; for file in tests/web/$(or $(ONLY),*).test.js; do SHELLAC_BUILD=$(OUT) node $$file; done
+
+DEMO_DISC := build/demo/disc.wav
+$(DEMO_DISC): | all
+	@$(MAKE) demo FILE=
+
+.PHONY: screenshot bench-preview
+screenshot: all node-modules $(DEMO_DISC)
+	$(call need,browser)
+	node tests/web/screenshot.js $(DEMO_DISC) docs/images/page.png
+
+# A side of about three minutes, in stereo, with other noise in each channel at any moment.
+bench-preview: all node-modules $(DEMO_DISC)
+	$(call need,bench browser)
+	@sox $(DEMO_DISC) build/demo/side.flac repeat 22 remix 1 1 delay 0 3
+	@node tests/web/preview-benchmark.js build/demo/side.flac

@@ -17,7 +17,8 @@ export function writeWav(path, seconds, sample) {
     wav.write('data', 36);
     wav.writeUInt32LE(wav.length - 8, 4);
     wav.writeUInt32LE(2 * frames, 40);
-    for (let frame = 0; frame < frames; frame++) wav.writeInt16LE(Math.round(32767 * sample(frame / RATE_HZ)), 44 + 2 * frame);
+    for (let frame = 0; frame < frames; frame++)
+        wav.writeInt16LE(Math.round(32767 * sample(frame / RATE_HZ)), 44 + 2 * frame);
     writeFileSync(path, wav);
     return path;
 }

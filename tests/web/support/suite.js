@@ -76,6 +76,12 @@ export function hears(page, present, absent) {
 export async function assertAccessible(page) {
     await page.evaluate(tool('axe-core').source);
     const {violations} = await page.evaluate(() => window.axe.run({resultTypes: ['violations']}));
-    assert.deepEqual(violations.flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html} ${node.failureSummary}`)), []);
-    assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), 'the page scrolls sideways');
+    assert.deepEqual(
+        violations.flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html} ${node.failureSummary}`)),
+        [],
+    );
+    assert.ok(
+        await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth),
+        'the page scrolls sideways',
+    );
 }
