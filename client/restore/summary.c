@@ -1,18 +1,20 @@
 #include "client/restore/summary.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "client/restore/deliver.h"
 #include "client/terminal/findings.h"
 #include "client/terminal/terminal.h"
+#include "core/base/clock.h"
 #include "core/base/file.h"
 #include "core/base/memory.h"
 
 static const char HEADER[] =
-    "file,output,status,review,reasons,clicks,noise_dbfs,alpha,stages,description,warnings,error\n";
+    "file,input,output,status,review,reasons,clicks,noise_dbfs,alpha,stages,description,warnings,error\n";
 static const char DONE[] = "done,";
-static const double NO_SCORE = -1;
+static const double NO_SCORE = -1, SAVE_SECONDS = 5;
 
 typedef struct {
     Text line;
@@ -22,9 +24,10 @@ typedef struct {
 
 struct Summary {
     const char *path;
-    json_t *earlier; /* the rest of each finished row of an earlier run, by its first two cells */
+    json_t *earlier; /* the rest of each finished row of an earlier run, by its cells of names, until it is replaced */
     Row *rows;
     size_t count;
+    double saved_at;
 };
 
 /* With its comma. A spreadsheet takes a cell that begins with one of =+-@ for a formula, unless a ' comes first. */
@@ -80,11 +83,11 @@ static char *skip_cell(char *cell)
 Summary *summary_open(const char *path)
 {
     Summary *summary = memory_new(1, sizeof *summary);
-    *summary = (Summary){.path = path, .earlier = json_object()};
+    *summary = (Summary){.path = path, .earlier = json_object(), .saved_at = -INFINITY};
     Text text = {0};
     if (!deliver_is_stream(path) && file_load(path, &text, NULL) && strncmp(text.bytes, HEADER, strlen(HEADER)) == 0) {
         for (char *rest = text.bytes, *line = NULL; (line = strsep(&rest, "\n"));) {
-            const char *status = skip_cell(skip_cell(line));
+            const char *status = skip_cell(skip_cell(skip_cell(line)));
             if (strncmp(status, DONE, strlen(DONE)) == 0)
                 json_object_setn_new(summary->earlier, line, (size_t)(status - line), json_string(status));
         }
@@ -99,6 +102,7 @@ static Row *begin_row(Summary *summary, const Task *task)
     Row *row = &summary->rows[summary->count];
     *row = (Row){.score = NO_SCORE, .order = summary->count++};
     add_text(&row->line, task->name);
+    add_text(&row->line, task->input);
     add_text(&row->line, task->paths[PRODUCT_RESULT]);
     return row;
 }
@@ -107,6 +111,7 @@ void summary_add_done(Summary *summary, const Task *task, const json_t *outcome)
 {
     const json_t *found = json_object_get(outcome, "summary");
     Row *row = begin_row(summary, task);
+    json_object_del(summary->earlier, row->line.bytes);
     row->score = findings_review_score(outcome);
     text_printf(&row->line, "%s%.3f,", DONE, row->score);
     add_list(&row->line, json_object_get(json_object_get(found, "review"), "reasons"), "code");
@@ -134,7 +139,9 @@ void summary_add_skipped(Summary *summary, const Task *task)
         return;
     }
     row->score = strtod(earlier + strlen(DONE), NULL);
+    const size_t key_bytes = row->line.length;
     text_printf(&row->line, "%s", earlier);
+    json_object_deln(summary->earlier, row->line.bytes, key_bytes);
 }
 
 void summary_add_failed(Summary *summary, const Task *task, const Error *cause)
@@ -151,19 +158,37 @@ static int compare_rows(const void *left, const void *right)
     return a->order < b->order ? -1 : 1;
 }
 
-bool summary_close(Summary *summary, Error *error)
+/* Until the end, the earlier rows that we have yet to come to are kept too. */
+static bool save(Summary *summary, bool is_final, Error *error)
 {
     if (summary->count)
         qsort(summary->rows, summary->count, sizeof(Row), compare_rows);
     Text text = {0};
     text_printf(&text, "%s", HEADER);
-    for (Row *row = summary->rows; row && row < summary->rows + summary->count; row++) {
-        text_append(&text, row->line.bytes, row->line.length);
-        text_printf(&text, "\n");
-        text_free(&row->line);
-    }
+    for (size_t i = 0; i < summary->count; i++)
+        text_printf(&text, "%.*s\n", (int)summary->rows[i].line.length, summary->rows[i].line.bytes);
+    const char *names = NULL;
+    const json_t *rest = NULL;
+    json_t *earlier = is_final ? NULL : summary->earlier;
+    json_object_foreach (earlier, names, rest)
+        text_printf(&text, "%s%s\n", names, json_string_value(rest));
     const bool saved = deliver_text(&text, summary->path, error);
     text_free(&text);
+    summary->saved_at = clock_monotonic_seconds();
+    return saved;
+}
+
+void summary_save_so_far(Summary *summary)
+{
+    if (clock_monotonic_seconds() - summary->saved_at >= SAVE_SECONDS && !deliver_is_stream(summary->path))
+        save(summary, false, NULL);
+}
+
+bool summary_close(Summary *summary, Error *error)
+{
+    const bool saved = save(summary, true, error);
+    for (size_t i = 0; i < summary->count; i++)
+        text_free(&summary->rows[i].line);
     json_decref(summary->earlier);
     free(summary->rows);
     free(summary);

@@ -17,5 +17,8 @@ void summary_add_skipped(Summary *summary, const Task *task);
 /* Its status is "failed", or after Ctrl-C "not done". */
 void summary_add_failed(Summary *summary, const Task *task, const Error *cause);
 
+/* Writes the file if it has not lately, so that the findings of a long batch outlast a crash. */
+void summary_save_so_far(Summary *summary);
+
 /* Writes the file, and frees the summary. */
 bool summary_close(Summary *summary, Error *error);

@@ -29,16 +29,18 @@ void tally_done(Tally *tally, const Task *task, json_t *outcome, const json_t *t
 {
     tally->restored++;
     tally->needing_an_ear += findings_review_score(outcome) >= NEEDS_AN_EAR;
-    if (tally->summary)
+    if (tally->summary) {
         summary_add_done(tally->summary, task, outcome);
+        summary_save_so_far(tally->summary);
+    }
     const char *arrow = terminal_is_live(tally->words) && terminal_has_unicode() ? "→" : "->";
     if (tally->arguments->json)
         print_json_line(task, "done", json_incref(outcome));
     else if (!tally->arguments->quiet)
-        findings_print(tally->words, path_of("%s %s %s", task->name, arrow, task->paths[PRODUCT_RESULT]).text, outcome,
+        findings_print(tally->words, path_of("%s %s %s", task->input, arrow, task->paths[PRODUCT_RESULT]).text, outcome,
                        trace);
     if (!tally->arguments->quiet)
-        findings_print_warnings(task->name, outcome);
+        findings_print_warnings(task->input, outcome);
 }
 
 void tally_skipped(Tally *tally, const Task *task)
@@ -49,7 +51,7 @@ void tally_skipped(Tally *tally, const Task *task)
     if (tally->arguments->json)
         print_json_line(task, "skipped", json_object());
     else if (!tally->arguments->quiet)
-        terminal_print(tally->words, STYLE_DIM, "%s: skipped, since %s exists\n", task->name,
+        terminal_print(tally->words, STYLE_DIM, "%s: skipped, since %s exists\n", task->input,
                        task->paths[PRODUCT_RESULT]);
 }
 

@@ -19,7 +19,7 @@ async function pointAt(page, share) {
 }
 
 async function drag(page, from, to) {
-    await page.locator('.transport').scrollIntoViewIfNeeded();
+    await page.evaluate(() => scrollTo(0, 0));
     await pointAt(page, from);
     await page.mouse.down();
     await pointAt(page, to);
@@ -60,6 +60,7 @@ describe('the job view', () => {
             await hears(page, [NOTE, RUMBLE], []);
             await page.keyboard.press('3');
             await hears(page, [RUMBLE], [NOTE]);
+            await button(page, 'Zoom out').click();
             await page.keyboard.press('Space');
             await hears(page, [], [NOTE, RUMBLE]);
         }));
@@ -120,7 +121,7 @@ describe('the job view', () => {
             await page.getByRole('region', {name: 'Repairs'}).getByRole('button').first().click();
             assert.ok((await redrawn).ok());
             await until(async () => (await position(page)) > 2.6, 'the playhead');
-            await button(page, 'Pause').or(button(page, 'Play')).waitFor();
+
             await page.keyboard.press('0');
             await page.getByLabel('Position').fill('0');
             await page.keyboard.press('+');

@@ -70,15 +70,18 @@ export function listenToPointer(surface, stage, player) {
 
 /**
  * @param {KeyboardEvent} event
+ * @param {?Element} clicked  a button that has the focus only because it was clicked leaves Space to the player
  * @returns {boolean} whether the focused control has its own use for the key
  */
-function isTaken(event) {
+function isTaken(event, clicked) {
     const target = /** @type {Element} */ (event.target);
     if (event.ctrlKey !== event.altKey || event.metaKey || target.closest('dialog'))
         // both at once is AltGr
         return true;
     if (target.matches('[type=radio], [type=range]')) return event.key.startsWith('Arrow');
-    return target.matches('button, summary, [type=checkbox]') ? event.key === ' ' : target.matches('input, select');
+    return target.matches('button, summary, [type=checkbox]')
+        ? event.key === ' ' && target !== clicked
+        : target.matches('input, select');
 }
 
 /**
@@ -102,12 +105,16 @@ export function listenToKeys(stage, player, toggleLoop, signal) {
         l: toggleLoop,
         escape: () => stage.select(0, 0),
     };
+    /** @type {?Element} */
+    let clicked = null;
+    document.addEventListener('focusin', () => (clicked = null), {signal});
+    document.addEventListener('click', event => (clicked = event.detail ? document.activeElement : null), {signal});
     document.addEventListener(
         'keydown',
         event => {
             const sound = stage.sounds[Number(event.key) - 1];
             const action = sound ? () => player.hear(sound.key) : actions[event.key.toLowerCase()];
-            if (action && !isTaken(event)) {
+            if (action && !isTaken(event, clicked)) {
                 event.preventDefault();
                 action();
             }

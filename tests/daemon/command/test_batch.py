@@ -3,8 +3,9 @@ import csv
 import io
 import os
 
-from command.common import CommandCase
+from command.common import CHEAP, CommandCase
 from support import waves
+from support.daemon import poll
 
 
 class Batch(CommandCase):
@@ -77,6 +78,17 @@ class Batch(CommandCase):
         (self.here / "out/b.wav").unlink()
         self.assertIn("1 of 2 restored, 1 skipped", self.restore(*flags).stdout)
         self.assertEqual((self.read("out/a.wav"), self.read("out/b.wav")[:4], self.summary()), (b"kept", b"RIFF", first))
+
+    def test_the_findings_so_far_outlast_a_kill(self):
+        self.write("box/a.wav")
+        self.write("box/b.wav")
+        os.mkfifo(self.here / "never")
+        self.env["TMPDIR"] = str(self.scratch)
+        process = self.spawn("restore", *CHEAP, "box", "never", "-o", "out", "--summary", "s.csv")
+        poll((self.here / "out/b.wav").exists)
+        process.kill()
+        self.restore("box", "-o", "out", "--summary", "s.csv", "--skip-existing")
+        self.assertEqual((self.summary()[0]["input"], self.summary()[0]["status"]), ("box/a.wav", "done"))
 
     def test_the_summary_puts_the_worst_first_and_keeps_names_as_text(self):
         names = ["=1+1.wav", "+a.wav", "-a.wav", "@a.wav", 'a, "b";=c.wav', "line\n=break.wav"]
