@@ -5,7 +5,7 @@
 #include "core/base/text.h"
 #include "core/math/scalar.h"
 
-enum { SPARKLINE_STEPS = 32, MOST_REASONS = 3 };
+enum { SPARKLINE_STEPS = 32, SPARKLINE_LEVELS = 8, MOST_REASONS = 3 };
 static const double LEAST_ALPHA_SPAN = 0.4; /* so that a steady alpha draws a level line */
 
 static double number(const json_t *object, const char *key)
@@ -67,8 +67,8 @@ static void describe_alpha(const json_t *summary, Text *words)
 /* Of the first channel. */
 static void draw_sparkline(const json_t *trace, Text *line)
 {
-    static const char *const BLOCKS[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
-    static const char *const MARKS[COUNT_OF(BLOCKS)] = {"_", ".", ",", "-", "=", "*", "'", "^"};
+    static const char *const BLOCKS[SPARKLINE_LEVELS] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
+    static const char *const MARKS[SPARKLINE_LEVELS] = {"_", ".", ",", "-", "=", "*", "'", "^"};
     const json_t *rows = json_object_get(trace, "rows"), *row = NULL;
     double least = NAN, most = NAN;
     size_t index = 0;
@@ -82,7 +82,7 @@ static void draw_sparkline(const json_t *trace, Text *line)
     const double span = fmax(most - least, LEAST_ALPHA_SPAN), middle = (least + most) / 2;
     json_array_foreach (rows, index, row) {
         const double height = (number(row, "alpha") - middle) / span + 0.5;
-        const size_t level = (size_t)clamp(height * COUNT_OF(BLOCKS), 0, COUNT_OF(BLOCKS) - 1);
+        const size_t level = (size_t)clamp(height * SPARKLINE_LEVELS, 0, SPARKLINE_LEVELS - 1);
         if (number(row, "channel") == number(json_array_get(rows, 0), "channel"))
             text_printf(line, "%s", isnan(height) ? " " : (terminal_has_unicode() ? BLOCKS : MARKS)[level]);
     }

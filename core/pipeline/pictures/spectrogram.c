@@ -84,7 +84,7 @@ static double row_power(const Drawing *drawing, int row)
         const double middle = (low + high) / 2, past = middle - floor(middle);
         return drawing->sums[(int)middle] * (1 - past) + drawing->sums[(int)middle + 1] * past;
     }
-    const int first = (int)(low + 0.5), end = (int)max_int((int)(high + 0.5), first + 1);
+    const int first = (int)lround(low), end = (int)max_int(lround(high), first + 1);
     double sum = 0;
     for (int bin = first; bin < end; bin++)
         sum += drawing->sums[bin];

@@ -8,6 +8,7 @@ from support import waves
 from support.programs import SAMPLES, SHELLAC
 
 GUITAR = SAMPLES / "guit_em9.flac"
+HIGH_PASS = {"restorer": "dehum", "dehum.highpass_hz": 300}
 
 
 def ffmpeg(*arguments):
@@ -38,6 +39,6 @@ class Formats(CommandCase):
             ffmpeg("-i", self.here / name, "-af", "aresample=48000:resampler=soxr", "-y", self.here / "heard.wav")
             expected = waves.read_wav(self.here / "heard.wav")[0][1][96000:105600]
             for options in ({}, {"duration": 1}):  # with a result that covers the excerpt, and without
-                job = daemon.wait(daemon.submit(self.here / name, {"restorer": "dehum", "dehum.highpass_hz": 300, **options}))
+                job = daemon.wait(daemon.submit(self.here / name, HIGH_PASS, **options))
                 played = waves.read_wav(daemon.download(job, "excerpt.wav?of=original&from=2&to=2.2"))[0][1]
                 self.assertGreater(waves.snr_db(expected, played), 40, (name, options))

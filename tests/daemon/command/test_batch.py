@@ -56,9 +56,9 @@ class Batch(CommandCase):
 
     def test_the_other_flags_name_folders(self):
         self.write("box/sub/a.wav")
-        self.restore("box", "-o", "out", "--report", "reports", "--trace", "more", "--clicks", "more/", "--access", "web")
-        self.assertEqual(self.files(), ["box/sub/a.wav", "more/sub/a.clicks.csv", "more/sub/a.trace.csv",
-                                        "out/sub/a.wav", "reports/sub/a.json", "web/sub/a.mp3"])
+        self.restore("box", "-o", "out", "--report", "reports", "--trace", "more", "--clicks", "more", "--access", "m")
+        self.assertEqual(self.files(), ["box/sub/a.wav", "m/sub/a.mp3", "more/sub/a.clicks.csv", "more/sub/a.trace.csv",
+                                        "out/sub/a.wav", "reports/sub/a.json"])
         self.assertIn("must name a folder", self.restore("box", "-o", "one.wav", status=2).stderr)
 
     def test_an_output_folder_inside_the_input_is_not_restored_again(self):
@@ -77,14 +77,15 @@ class Batch(CommandCase):
         self.write("out/a.wav", b"kept")
         (self.here / "out/b.wav").unlink()
         self.assertIn("1 of 2 restored, 1 skipped", self.restore(*flags).stdout)
-        self.assertEqual((self.read("out/a.wav"), self.read("out/b.wav")[:4], self.summary()), (b"kept", b"RIFF", first))
+        self.assertEqual((self.read("out/a.wav"), self.read("out/b.wav")[:4]), (b"kept", b"RIFF"))
+        self.assertEqual(self.summary(), first)
 
     def test_the_findings_so_far_outlast_a_kill(self):
         self.write("box/a.wav")
         self.write("box/b.wav")
         os.mkfifo(self.here / "never")
         self.env["TMPDIR"] = str(self.scratch)
-        process = self.spawn("restore", *CHEAP, "box", "never", "-o", "out", "--summary", "s.csv")
+        process = self.spawn("restore", *CHEAP, "box/a.wav", "box/b.wav", "never", "-o", "out", "--summary", "s.csv")
         poll((self.here / "out/b.wav").exists)
         process.kill()
         self.restore("box", "-o", "out", "--summary", "s.csv", "--skip-existing")

@@ -33,10 +33,12 @@ class Pictures(SharedDaemonCase):
         return self.daemon.wait(self.daemon.submit(audio, {"restorer": "dehum", "dehum.hz": 0, **options}))
 
     def picture(self, job, **parameters):
-        return colour_rows(self.daemon.download(job, "spectrogram.png" + query({"width": 40, "height": 100, **parameters})))
+        asked = query({"width": 40, "height": 100, **parameters})
+        return colour_rows(self.daemon.download(job, "spectrogram.png" + asked))
 
     def excerpt(self, job, start, end, **parameters):
-        channels, rate = waves.read_wav(self.daemon.download(job, "excerpt.wav" + query({"from": start, "to": end, **parameters})))
+        asked = query({"from": start, "to": end, **parameters})
+        channels, rate = waves.read_wav(self.daemon.download(job, "excerpt.wav" + asked))
         self.assertEqual(rate, PLAYED_RATE)
         return channels
 
@@ -62,7 +64,8 @@ class Pictures(SharedDaemonCase):
             self.assertLess(max(abs(a - b) for a, b in zip(joined, ideal)), 3e-4, rate)
 
     def test_a_restored_stretch_lies_where_it_came_from(self):
-        job = self.restored([tone(1000, 1, 8000), tone(50, 1, 8000)], 8000, start=0.25, duration=0.5, **{"dehum.highpass_hz": 200})
+        job = self.restored([tone(1000, 1, 8000), tone(50, 1, 8000)], 8000, start=0.25, duration=0.5,
+                            **{"dehum.highpass_hz": 200})
         original, result, residual = (self.excerpt(job, 0.4, 0.6, of=of) for of in ("original", "result", "residual"))
         for channel in range(2):
             self.assertGreater(waves.snr_db(original[channel], map(sum, zip(result[channel], residual[channel]))), 60)
@@ -72,7 +75,8 @@ class Pictures(SharedDaemonCase):
                          [False] * 10 + [True] * 20 + [False] * 10)
 
     def test_the_oddest_recordings_are_shown(self):
-        for channels, rate in (([[0.5]], 44100), ([tone(0.1, 200, 1, level=1e30)], 1), ([tone(99, 0.1, 8000)] * 6, 8000)):
+        for channels, rate in (([[0.5]], 44100), ([tone(0.1, 200, 1, level=1e30)], 1),
+                               ([tone(99, 0.1, 8000)] * 6, 8000)):
             job = self.restored(channels, rate)
             self.assertNotIn(0, self.picture(job, of="result")[0])
             self.assertEqual([len(channel) for channel in self.excerpt(job, 0, 0.1)], [4800])
@@ -81,5 +85,6 @@ class Pictures(SharedDaemonCase):
         path = job_path(self.restored([tone(440, 0.1, 8000)], 8000))
         for asked, naming in (("spectrogram.png?width=99999", "width"), ("spectrogram.png?of=other", "residual"),
                               ("spectrogram.png?from=2&to=1", "before"), ("excerpt.wav?channel=1", "channel"),
-                              ("excerpt.wav?to=31", "30 s"), ("excerpt.wav?width=20", "width"), ("excerpt.wav?to=x", "to")):
+                              ("excerpt.wav?to=31", "30 s"), ("excerpt.wav?width=20", "width"),
+                              ("excerpt.wav?to=x", "to")):
             self.assert_problem(self.daemon.get(f"{path}/{asked}"), 400, naming=naming)

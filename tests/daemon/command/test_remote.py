@@ -42,7 +42,8 @@ class Remote(CommandCase):
         self.shellac("fetch", job, "--report", "r.json", "--clicks", "c.txt")
         self.assertEqual(self.files(), ["a.restored.wav", "a.wav", "c.txt", "r.json"])
         self.assertEqual(self.read("a.restored.wav"), self.daemon.download(job))
-        self.assertEqual(json.loads(self.shellac("submit", "a.wav", *CHEAP, "--wait", "--json").stdout)["state"], "done")
+        waited = self.shellac("submit", "a.wav", *CHEAP, "--wait", "--json")
+        self.assertEqual(json.loads(waited.stdout)["state"], "done")
 
     def test_a_name_from_the_daemon_stays_in_the_folder(self):
         jobs = [self.daemon.submit(short_wav(), QUICK, name=name, access="flac")["id"]

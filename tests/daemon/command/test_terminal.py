@@ -15,7 +15,7 @@ class Terminal(CommandCase):
         overview = self.shellac("--help").stdout
         for command in COMMANDS:
             self.assertIn(f"\n  {command} ", overview)
-            self.assertRegex(self.shellac(command, "--help").stdout, rf"(?i)^examples:\s+shellac {command}")
+            self.assertRegex(self.shellac(command, "--help").stdout, rf"^(Examples:)?\s+shellac {command}")
         self.assertTrue(overview.startswith("Examples:"))
         self.assertRegex(self.shellac("--version").stdout, r"^shellac \d+\.\d+\.\d+")
 

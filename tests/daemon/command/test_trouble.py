@@ -26,7 +26,8 @@ class Trouble(CommandCase):
         relay = self.through(cut_up=len(RECORDING) * 0.8, cut_down=len(RECORDING) * 0.8)
         self.restore("a.wav", "-o", "b.wav")
         job, = self.daemon.jobs()
-        self.assertEqual((self.daemon.download(job, "original"), self.daemon.download(job)), (RECORDING, self.read("b.wav")))
+        self.assertEqual(self.daemon.download(job, "original"), RECORDING)
+        self.assertEqual(self.daemon.download(job), self.read("b.wav"))
         self.assertFalse(any(relay.faults.values()))
         self.assertLess(max(relay.carried.values()), 1.5 * len(RECORDING))
 
