@@ -36,7 +36,7 @@ LANGUAGE = -std=c17 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. $(PACKAGE_CFLAGS)
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi
 AVX2_FLAGS := -mavx2 -mfma -ffp-contract=fast
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(FLAGS_$(FLAVOUR)) -fno-math-errno -fno-trapping-math -pthread $(CPPFLAGS) $(CFLAGS)
-LINK = $(CC) $(FLAGS_$(FLAVOUR)) $(CFLAGS) $(LDFLAGS) -o $@ $(filter-out %restoration.a,$(filter %.o %.a,$^)) -Wl,--whole-archive $(filter %restoration.a,$^) -Wl,--no-whole-archive
+LINK = $(CC) $(FLAGS_$(FLAVOUR)) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
 
 # Only files named *_avx2.c hold x86 code. Other CPUs leave them out.
 sources = $(filter-out $(if $(X86),,%_avx2.c),$(sort $(shell find $(1) -name '*.c' 2>/dev/null)))

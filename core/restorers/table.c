@@ -1,30 +1,27 @@
 /* The table of restorers. A new method is one folder, and one line here. */
 #include "core/base/text.h"
-#include "core/restorers/restorer.h"
-
-extern const Restorer auto_restorer;
-extern const Restorer stable_pf_restorer __attribute__((weak)), ekf_restorer __attribute__((weak)),
-    garch_pf_restorer __attribute__((weak)), gabor_smcmc_restorer __attribute__((weak)),
-    declick_restorer __attribute__((weak)), dehum_restorer __attribute__((weak));
+#include "core/restorers/auto/auto.h"
+#include "core/restorers/declick/declick.h"
+#include "core/restorers/dehum/dehum.h"
+#include "core/restorers/ekf/ekf.h"
+#include "core/restorers/gabor_smcmc/gabor_smcmc.h"
+#include "core/restorers/garch_pf/garch_pf.h"
+#include "core/restorers/stable_pf/stable_pf.h"
 
 static const Restorer *const TABLE[] = {
     &auto_restorer,        &stable_pf_restorer, &ekf_restorer,   &garch_pf_restorer,
     &gabor_smcmc_restorer, &declick_restorer,   &dehum_restorer,
 };
+_Static_assert(COUNT_OF(TABLE) <= MOST_RESTORERS, "raise MOST_RESTORERS");
 
 int restorer_count(void)
 {
-    int count = 0;
-    for (size_t i = 0; i < COUNT_OF(TABLE); i++)
-        count += TABLE[i] != NULL;
-    return count;
+    return COUNT_OF(TABLE);
 }
 
 const Restorer *restorer_at(int index)
 {
-    for (size_t i = 0;; i++)
-        if (TABLE[i] && index-- == 0)
-            return TABLE[i];
+    return TABLE[index];
 }
 
 int restorer_index(const char *name)
