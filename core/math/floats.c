@@ -38,27 +38,3 @@ double floats_energy(const float *values, int64_t count)
         sum += sum_run(values + from, min_int(RUN, count - from), true);
     return sum;
 }
-
-/* Hoare's selection. */
-float floats_quantile(float *values, int count, double share)
-{
-    const int rank = (int)lround(share * (count - 1));
-    for (int low = 0, high = count - 1; low < high;) {
-        const float pivot = values[rank];
-        int i = low, j = high;
-        while (i <= j) {
-            while (values[i] < pivot)
-                i++;
-            while (values[j] > pivot)
-                j--;
-            if (i <= j) {
-                const float swapped = values[i];
-                values[i++] = values[j];
-                values[j--] = swapped;
-            }
-        }
-        low = j < rank ? i : low;
-        high = rank < i ? j : high;
-    }
-    return values[rank];
-}

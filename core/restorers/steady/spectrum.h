@@ -10,7 +10,12 @@ enum { STEADY_MOST_BANDS = 128 };
 
 /* Hiss is Gaussian. A disc's surface is rough: it is strong in the bass, swells and sinks within a turn, and keeps the
  * thumps and small ticks that were too faint to mend as clicks. */
-typedef enum { STEADY_HISS, STEADY_SURFACE, STEADY_KINDS } SteadyKind;
+typedef enum {
+    STEADY_HISS,
+    STEADY_SURFACE,
+    STEADY_KINDS,
+    STEADY_EITHER = STEADY_KINDS, /* asks for it to be judged: as hiss if it is plainly that, else as a surface */
+} SteadyKind;
 
 /* Bands that cover all from 0 Hz to half the rate. */
 typedef struct {

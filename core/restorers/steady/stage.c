@@ -12,6 +12,7 @@ static const double ESTIMATE_SHARE = 0.15;
 /* The survey heard the clicks too. Once earlier stages have removed this share of its noise, it is no guide. */
 static const double MOST_REMOVED_SHARE = 0.5;
 
+/* Clicks with less than this share of the steady noise's power are no sign of a disc. */
 static const double LEAST_CLICK_SHARE = 0.01;
 
 static const double DEVIATIONS_IN_95_PERCENT = 1.96;
@@ -69,7 +70,7 @@ static double removed_power(const Segment *segment)
 SteadyKind steady_kind_of(const Segment *segment)
 {
     const SteadyFindings *found = segment->findings;
-    return removed_power(segment) > LEAST_CLICK_SHARE * (found->variance[0] + found->variance[1]) ? STEADY_SURFACE
+    return removed_power(segment) > LEAST_CLICK_SHARE * (found->variance[0] + found->variance[1]) ? STEADY_EITHER
                                                                                                   : STEADY_HISS;
 }
 
@@ -101,7 +102,8 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
     const bool is_guided = is_survey_a_guide(segment);
     for (int axis = 0; axis < axes; axis++) {
         noises[axis] = (SteadyNoise){.spectrum = found->spectrum[axis]};
-        noises[axis].spectrum.kind = kind;
+        if (kind != STEADY_EITHER)
+ noises[axis].spectrum.kind = kind;
         if (found->source == STEADY_FROM_USER)
             continue;
         Arena scratch = {0};

@@ -28,7 +28,7 @@ typedef bool (*SteadyMethod)(const SteadyTask *task);
 bool steady_restore(const Segment *segment, Removal *removal, SteadyMethod method);
 bool steady_restore_kind(const Segment *segment, Removal *removal, SteadyKind kind, SteadyMethod method);
 
-/* A disc's surface, if the earlier stages have taken enough clicks out of this segment, and otherwise hiss. */
+/* Hiss, unless the earlier stages have taken clicks out of this segment, in which case it may be either. */
 SteadyKind steady_kind_of(const Segment *segment);
 
 /* A method's options, with `preset` in place of the defaults unless it is NULL. */

@@ -6,6 +6,7 @@
 #include "core/restorers/steady/estimate/bands.h"
 #include "core/restorers/steady/estimate/drift.h"
 #include "core/restorers/steady/estimate/floors.h"
+#include "core/restorers/steady/estimate/kind.h"
 #include "core/restorers/steady/estimate/levels.h"
 
 /* Room for a drift point for every tile row, taken first so that it outlives the working memory. */
@@ -36,14 +37,19 @@ static bool find_floors(const SteadyInput *input, SteadyDrift *drift, Floors *fl
 
 bool steady_estimate(const SteadyInput *input, SteadyNoise *noise)
 {
-    *noise = (SteadyNoise){.spectrum.kind = input->kind, .drift = new_drift(input)};
+    *noise = (SteadyNoise){.spectrum.kind = input->kind == STEADY_SURFACE ? STEADY_SURFACE : STEADY_HISS, .drift = new_drift(input)};
     Floors floors;
     if (!find_floors(input, &noise->drift, &floors))
         return false;
     const double power = input->recording_power > 0 ? input->recording_power
                                                     : floats_energy(input->samples, input->frames) / input->frames;
-    if (floors.bands.count > 0)
+    if (floors.bands.count == 0)
+        return true;
+    levels_infer(&floors, db_from_power(power), input->known, input->arena, &noise->spectrum);
+    if (input->kind == STEADY_EITHER && !kind_is_hiss(&floors, &noise->spectrum)) {
+        noise->spectrum.kind = STEADY_SURFACE;
         levels_infer(&floors, db_from_power(power), input->known, input->arena, &noise->spectrum);
+    }
     return true;
 }
 
@@ -52,7 +58,8 @@ bool steady_measure_alone(const SteadyInput *input, SteadySpectrum *spectrum)
     Floors floors;
     if (!find_floors(input, &(SteadyDrift){0}, &floors))
         return false;
-    levels_take_as_noise(&floors, input->kind, spectrum);
+    levels_take_as_noise(&floors, spectrum);
+    spectrum->kind = floors.bands.count == 0 || kind_is_hiss(&floors, spectrum) ? STEADY_HISS : STEADY_SURFACE;
     return true;
 }
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/math/floats.h"
+#include "core/math/quantile.h"
 #include "core/math/scalar.h"
 
 /* Bands under this are mostly music, unless the rate leaves little else. */
@@ -44,7 +45,7 @@ static void read_band(const TileGrid *grid, Columns columns, float *levels)
 
 static float quantile_of(const float *values, int count, double share, float *scratch)
 {
-    return floats_quantile(memcpy(scratch, values, count * sizeof *values), count, share);
+    return quantile_select(memcpy(scratch, values, count * sizeof *values), count, share);
 }
 
 /* Fills `rises` by [row][band], and returns the number of bands that were worth reading. */
@@ -75,7 +76,7 @@ enum { MOST_REACH = 16 };
 static float summarise(float *values, int count, Summary summary)
 {
     if (summary != MEAN)
-        return floats_quantile(values, count, summary == LEAST ? 0 : summary == MEDIAN ? 0.5 : 1);
+        return quantile_select(values, count, summary == LEAST ? 0 : summary == MEDIAN ? 0.5 : 1);
     return floats_sum(values, count) / count;
 }
 
@@ -109,7 +110,7 @@ void drift_follow(const SteadyInput *input, const TileGrid *grid, const SteadyBa
     if (used == 0)
         return;
     for (int row = 0; row < count; row++)
-        track.values[row] = floats_quantile(rises[row], used, ACROSS_QUANTILE);
+        track.values[row] = quantile_select(rises[row], used, ACROSS_QUANTILE);
     smooth(&track, drift->step_frames / input->rate_hz);
 
     const float middle_db = quantile_of(track.values, count, 0.5, track.scratch);

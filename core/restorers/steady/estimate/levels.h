@@ -9,4 +9,4 @@ void levels_infer(const Floors *floors, double power_db, const SteadySpectrum *k
                   SteadySpectrum *spectrum);
 
 /* For a stretch that holds no music. */
-void levels_take_as_noise(const Floors *floors, SteadyKind kind, SteadySpectrum *spectrum);
+void levels_take_as_noise(const Floors *floors, SteadySpectrum *spectrum);
