@@ -10,15 +10,15 @@
 enum { MODEL_MUSIC, MODEL_PAPER };
 enum { ESTIMATE_WIENER, ESTIMATE_MEAN };
 static const char *const MODELS[] = {"music", "paper", NULL};
-static const char *const KINDS[] = {"auto", "hiss", "surface", NULL};
+static const char *const KINDS[] = {"auto", "hiss", "surface", "either", NULL};
 static const char *const ESTIMATES[] = {"wiener", "mean", NULL};
 
 static const OptionSpec OPTIONS[GABOR_OPTIONS] = {
     [GABOR_MODEL] = {"model", OPTION_CHOICE, 0, 1, ALWAYS(MODEL_MUSIC), MODELS, NULL,
                      "paper gives the paper's own model, and its values for the options that are not set"},
     [GABOR_NOISE_KIND] =
-        {"noise_kind", OPTION_CHOICE, 0, 2, ALWAYS(GABOR_KIND_AUTO), KINDS, NULL,
-         "smooth hiss, or the rough surface of a disc; auto tells by the clicks that earlier stages found"},
+        {"noise_kind", OPTION_CHOICE, 0, 3, ALWAYS(GABOR_KIND_AUTO), KINDS, NULL,
+         "smooth hiss, a disc's rough surface, or either as it seems; auto is either after clicks, else hiss"},
     [GABOR_ESTIMATE] = {"estimate", OPTION_CHOICE, 0, 1, ALWAYS(ESTIMATE_WIENER), ESTIMATES, NULL,
                         "the posterior mean itself, or a Wiener filter that it steers"},
     [GABOR_WINDOW] = {"window", OPTION_NUMBER, 0.004, 0.4, ALWAYS(0.186), NULL, "s", "the length of the longest atoms"},
@@ -171,13 +171,23 @@ static bool clean_axis(const SteadyTask *task)
     return steady_wiener_piloted(task, &pilot, &removing);
 }
 
+static SteadyKind kind_of(const Settings *settings, SteadyKind unless_chosen)
+{
+    const SteadyKind kinds[] = {[GABOR_KIND_AUTO] = unless_chosen,
+                                [GABOR_KIND_HISS] = STEADY_HISS,
+                                [GABOR_KIND_SURFACE] = STEADY_SURFACE,
+                                [GABOR_KIND_EITHER] = STEADY_EITHER};
+    return kinds[(int)settings->options[GABOR_NOISE_KIND]];
+}
+
+static bool study(const Survey *survey, void *findings, Verdict *verdict)
+{
+    return steady_study_kind(survey, kind_of(&survey->settings, STEADY_HISS), findings, verdict);
+}
+
 static bool restore(const Segment *segment, Removal *removal)
 {
-    const double chosen = segment->settings.options[GABOR_NOISE_KIND];
-    const SteadyKind kind = chosen == GABOR_KIND_AUTO   ? steady_kind_of(segment)
-                            : chosen == GABOR_KIND_HISS ? STEADY_HISS
-                                                        : STEADY_SURFACE;
-    return steady_restore_kind(segment, removal, kind, clean_axis);
+    return steady_restore_kind(segment, removal, kind_of(&segment->settings, steady_kind_of(segment)), clean_axis);
 }
 
 const Restorer gabor_smcmc_restorer = {
@@ -188,6 +198,6 @@ const Restorer gabor_smcmc_restorer = {
     .context_seconds = 1,
     .cost = 0.008,
     .findings_bytes = sizeof(SteadyFindings),
-    .study = steady_study,
+    .study = study,
     .restore = restore,
 };

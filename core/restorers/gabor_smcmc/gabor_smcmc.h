@@ -23,6 +23,6 @@ typedef enum {
 } GaborOption;
 
 /* The choices of GABOR_NOISE_KIND. */
-enum { GABOR_KIND_AUTO, GABOR_KIND_HISS, GABOR_KIND_SURFACE };
+enum { GABOR_KIND_AUTO, GABOR_KIND_HISS, GABOR_KIND_SURFACE, GABOR_KIND_EITHER };
 
 extern const Restorer gabor_smcmc_restorer;

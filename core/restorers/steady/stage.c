@@ -103,7 +103,7 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
     for (int axis = 0; axis < axes; axis++) {
         noises[axis] = (SteadyNoise){.spectrum = found->spectrum[axis]};
         if (kind != STEADY_EITHER)
- noises[axis].spectrum.kind = kind;
+            noises[axis].spectrum.kind = kind;
         if (found->source == STEADY_FROM_USER)
             continue;
         Arena scratch = {0};
@@ -128,14 +128,15 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
     return true;
 }
 
-static SteadyTask task_for(const Segment *segment, Removal *removal, const SteadyNoise noises[GROUP_CHANNELS], int axis)
+static SteadyTask task_for(const Segment *segment, Removal *removal, SteadyKind kind,
+                           const SteadyNoise noises[GROUP_CHANNELS], int axis)
 {
     const SteadyFindings *found = segment->findings;
     const SteadySpectrum *const spectra[] = {&noises[0].spectrum, &noises[1].spectrum};
     const int axes = segment->signal.channels;
     double need[GROUP_CHANNELS] = {1, 1};
     if (found->source != STEADY_FROM_USER)
-        steady_weigh_need(&segment->recording, &segment->settings, &found->axes, spectra, need);
+        steady_weigh_need(&segment->recording, &segment->settings, kind, &found->axes, spectra, need);
     const Watch rest = watch_part(&segment->watch, ESTIMATE_SHARE, 1);
     SteadyTask task = {.segment = segment,
                        .noise = &noises[axis],
@@ -191,7 +192,7 @@ bool steady_restore_kind(const Segment *segment, Removal *removal, SteadyKind ki
         if (noises[axis].spectrum.bands.count == 0)
             continue;
         const Arena mark = *segment->arena;
-        SteadyTask task = task_for(segment, removal, noises, axis);
+        SteadyTask task = task_for(segment, removal, kind, noises, axis);
         task.samples = samples_on(segment, axis);
         if (task.most_share == 0)
             leave_alone(&task);

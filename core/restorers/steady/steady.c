@@ -37,7 +37,8 @@ static bool find_floors(const SteadyInput *input, SteadyDrift *drift, Floors *fl
 
 bool steady_estimate(const SteadyInput *input, SteadyNoise *noise)
 {
-    *noise = (SteadyNoise){.spectrum.kind = input->kind == STEADY_SURFACE ? STEADY_SURFACE : STEADY_HISS, .drift = new_drift(input)};
+    *noise = (SteadyNoise){.spectrum.kind = input->kind == STEADY_SURFACE ? STEADY_SURFACE : STEADY_HISS,
+                           .drift = new_drift(input)};
     Floors floors;
     if (!find_floors(input, &noise->drift, &floors))
         return false;

@@ -9,11 +9,16 @@
 static const float LOWEST_TELLING_HZ = 300;
 
 /* Bare noise this far under the recording begins to be treated, and is treated in full once it is higher by the ramp.
- */
-static const float FAINTEST_DB = -46;
-static const float FAINTEST_AUTOMATIC_DB = -42;
-static const float RAMP_DB = 5;
-static const float CLARITY_POWER = 2;
+ * Good recordings have floors of their own up to 3 dB under the wary levels, which hold unless the user has asked for
+ * hiss to be lowered: in `auto`, and after a stage that mended clicks. */
+static const float FAINTEST_ASKED_DB = -52;
+static const float FAINTEST_WARY_DB[STEADY_KINDS] = {[STEADY_HISS] = -40, [STEADY_SURFACE] = -38};
+static const float RAMP_DB = 3;
+
+/* A synthesiser or a cymbal can imitate hiss for a moment, or in a few bands. So `auto` wants it to last, and it counts
+ * as fainter for each share of the audible band, short of the full cover, in which it does not lie bare. */
+static const double LEAST_AUTOMATIC_SECONDS = 0.6;
+static const double FULL_COVER = 0.65, UNCOVERED_DB = 60, AUDIBLE_HZ = 16000;
 
 /* Noise is beyond doubt when it lies bare over this share of the telling bands. */
 static const float PLAIN_SHARE = 0.5F;
@@ -28,20 +33,40 @@ static double bare_variance(const SteadySpectrum *spectrum)
     double variance = 0;
     for (int band = 0; band < spectrum->bands.count; band++)
         if (steady_band_hz(&spectrum->bands, band) > LOWEST_TELLING_HZ)
-            variance += pow(spectrum->clarity[band], CLARITY_POWER) * power_from_db(spectrum->level_db[band]) *
+            variance += square(spectrum->clarity[band]) * power_from_db(spectrum->level_db[band]) *
                         steady_band_share(&spectrum->bands, band);
     return variance;
 }
 
-void steady_weigh_need(const Recording *recording, const Settings *settings, const Axes *axes,
+static double bare_cover(const SteadySpectrum *spectrum)
+{
+    double bare = 0, all = 1e-9;
+    for (int band = 0; band < spectrum->bands.count && spectrum->bands.edge_hz[band] < AUDIBLE_HZ; band++) {
+        bare += spectrum->clarity[band] * steady_band_share(&spectrum->bands, band);
+        all += steady_band_share(&spectrum->bands, band);
+    }
+    return bare / all;
+}
+
+static double faintest_db(const Recording *recording, const Settings *settings, SteadyKind asked,
+                          const SteadySpectrum *spectrum)
+{
+    if (settings->is_automatic && recording->frames < LEAST_AUTOMATIC_SECONDS * recording->rate_hz)
+        return INFINITY;
+    const double uncovered = spectrum->kind == STEADY_HISS ? fmax(FULL_COVER - bare_cover(spectrum), 0) : 0;
+    const bool is_wary = settings->is_automatic || asked == STEADY_EITHER;
+    return (is_wary ? FAINTEST_WARY_DB[spectrum->kind] : FAINTEST_ASKED_DB) + UNCOVERED_DB * uncovered;
+}
+
+void steady_weigh_need(const Recording *recording, const Settings *settings, SteadyKind asked, const Axes *axes,
                        const SteadySpectrum *const spectra[GROUP_CHANNELS], double need[GROUP_CHANNELS])
 {
-    const double faintest_db = settings->is_automatic ? FAINTEST_AUTOMATIC_DB : FAINTEST_DB;
     for (int axis = 0; axis < recording->channels; axis++) {
         const double bare =
             axes->is_turned ? bare_variance(spectra[0]) + bare_variance(spectra[1]) : bare_variance(spectra[axis]);
         const double bare_db = db_from_power(bare) - db_from_power(steady_axis_power(recording, axes, axis));
-        need[axis] = bare > 0 ? clamp((bare_db - faintest_db) / RAMP_DB, 0, 1) : 0;
+        const double least_db = faintest_db(recording, settings, asked, spectra[axes->is_turned ? 0 : axis]);
+        need[axis] = bare > 0 ? clamp((bare_db - least_db) / RAMP_DB, 0, 1) : 0;
     }
 }
 
@@ -93,18 +118,19 @@ static SteadySource best_source(const Survey *survey)
     return source;
 }
 
-static bool study_axis(const Survey *survey, SteadyFindings *found, int axis)
+static bool study_axis(const Survey *survey, SteadyKind kind, SteadyFindings *found, int axis)
 {
     SteadySpectrum *spectrum = &found->spectrum[axis];
     if (found->source != STEADY_FROM_MUSIC) {
-        const StretchKind kind = found->source == STEADY_FROM_USER ? STRETCH_GIVEN_NOISE : STRETCH_GROOVE;
-        const SteadyInput alone = gather(survey, kind, &found->axes, axis);
+        const StretchKind stretches = found->source == STEADY_FROM_USER ? STRETCH_GIVEN_NOISE : STRETCH_GROOVE;
+        const SteadyInput alone = gather(survey, stretches, &found->axes, axis);
         if (!steady_measure_alone(&alone, spectrum))
             return false;
         if (found->source == STEADY_FROM_USER)
             return true;
     }
     SteadyInput typical = gather(survey, STRETCH_TYPICAL, &found->axes, axis);
+    typical.kind = kind;
     typical.known = found->source == STEADY_FROM_GROOVE ? spectrum : NULL;
     SteadyNoise noise;
     if (!steady_estimate(&typical, &noise))
@@ -113,12 +139,12 @@ static bool study_axis(const Survey *survey, SteadyFindings *found, int axis)
     return true;
 }
 
-static bool study_axes(const Survey *survey, SteadyFindings *found)
+static bool study_axes(const Survey *survey, SteadyKind kind, SteadyFindings *found)
 {
     const int channels = survey->recording.channels;
     for (int axis = 0; axis < channels; axis++) {
         const Arena mark = *survey->arena;
-        if (!study_axis(survey, found, axis))
+        if (!study_axis(survey, kind, found, axis))
             return false;
         arena_rewind(survey->arena, mark);
         found->is_plain[axis] = is_plain(&found->spectrum[axis]);
@@ -129,14 +155,14 @@ static bool study_axes(const Survey *survey, SteadyFindings *found)
     return true;
 }
 
-static void give_verdict(const Survey *survey, const SteadyFindings *found, Verdict *verdict)
+static void give_verdict(const Survey *survey, SteadyKind kind, const SteadyFindings *found, Verdict *verdict)
 {
     static const char *const SOURCES[] = {"beneath the music", "in the silent groove and beneath the music",
                                           "in the stretch that was given"};
     const Recording *recording = &survey->recording;
     const SteadySpectrum *const spectra[] = {&found->spectrum[0], &found->spectrum[1]};
     double need[GROUP_CHANNELS] = {0};
-    steady_weigh_need(recording, &survey->settings, &found->axes, spectra, need);
+    steady_weigh_need(recording, &survey->settings, kind, &found->axes, spectra, need);
     const double variance = (found->variance[0] + found->variance[1]) / recording->channels;
     const double power = (square(recording->rms[0]) + square(recording->rms[recording->channels - 1])) / 2;
     const bool is_found = found->source == STEADY_FROM_USER ? variance > 0 : need[0] + need[1] > 0;
@@ -146,22 +172,26 @@ static void give_verdict(const Survey *survey, const SteadyFindings *found, Verd
                  found->source == STEADY_FROM_USER ? "The stretch given as noise is silent, or too short to measure."
                                                    : "No steady noise stands out from the recording's own floor.");
     else
-        snprintf(verdict->found, sizeof verdict->found,
-                 "Steady noise was measured %s: %.0f dBFS, in a recording at %.0f dBFS.%s", SOURCES[found->source],
+        snprintf(verdict->found, sizeof verdict->found, "%s was measured %s: %.0f dBFS, in a recording at %.0f dBFS.%s",
+                 found->spectrum[0].kind == STEADY_HISS ? "Steady noise" : "Surface noise", SOURCES[found->source],
                  db_from_power(variance / square(recording->gain)), db_from_power(power / square(recording->gain)),
                  verdict->is_needed ? "" : " It is left alone, since max_reduction_db is 0.");
 }
 
 bool steady_study(const Survey *survey, void *findings, Verdict *verdict)
 {
-    SteadyFindings *found = findings;
+    return steady_study_kind(survey, STEADY_HISS, findings, verdict);
+}
+
+bool steady_study_kind(const Survey *survey, SteadyKind kind, SteadyFindings *found, Verdict *verdict)
+{
     found->source = best_source(survey);
     found->axes = axes_of_channels();
-    if (!study_axes(survey, found))
+    if (!study_axes(survey, kind, found))
         return false;
     found->axes = axes_choose(&survey->recording, found->variance);
-    if (found->axes.is_turned && !study_axes(survey, found))
+    if (found->axes.is_turned && !study_axes(survey, kind, found))
         return false;
-    give_verdict(survey, found, verdict);
+    give_verdict(survey, kind, found, verdict);
     return true;
 }

@@ -14,15 +14,16 @@ typedef struct {
     bool is_plain[GROUP_CHANNELS];           /* the noise on this axis is beyond doubt */
 } SteadyFindings;
 
-/* A Restorer's `study`, whose findings are a SteadyFindings. */
+/* A Restorer's `study`, whose findings are a SteadyFindings. It takes the noise to be hiss. */
 bool steady_study(const Survey *survey, void *findings, Verdict *verdict);
+bool steady_study_kind(const Survey *survey, SteadyKind kind, SteadyFindings *found, Verdict *verdict);
 
 /* The recording's mean square on one axis. */
 double steady_axis_power(const Recording *recording, const Axes *axes, int axis);
 
 /* How far to act on each axis: from 0, where the floor is no worse than a good recording's own, up to 1. It rises
  * gradually, so that neighbouring segments are never treated very differently. */
-void steady_weigh_need(const Recording *recording, const Settings *settings, const Axes *axes,
+void steady_weigh_need(const Recording *recording, const Settings *settings, SteadyKind asked, const Axes *axes,
                        const SteadySpectrum *const spectra[GROUP_CHANNELS], double need[GROUP_CHANNELS]);
 
 double steady_channel_variance(const Axes *axes, const SteadySpectrum *const spectra[GROUP_CHANNELS], int channels,

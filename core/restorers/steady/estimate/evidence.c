@@ -45,6 +45,10 @@ static const float BLUR_HZ[TILE_LENGTHS] = {0, 43, 172}, BLUR_DB = 4;
 /* Differences smaller than this are chance. */
 static const float CHANCE_DB = 0.5F;
 
+/* Tiles that spread this much less than noise would are the partials of a held note, too close to tell apart. */
+static const float STILLNESS_DB = 0.8F;
+static const float STILLNESS_GAIN = 4;
+
 /* A sign is averaged over this many bands on each side, since one narrow band has few tiles. */
 enum { REACH = 2 };
 
@@ -64,7 +68,8 @@ static float size_of(float difference_db)
 
 static float spread(const Floors *floors, TileLength length, FloorQuantile low, FloorQuantile high, int band)
 {
-    return size_of(floors->db[length][high][band] - floors->db[length][low][band]);
+    const float spread_db = floors->db[length][high][band] - floors->db[length][low][band];
+    return size_of(max_float(spread_db, STILLNESS_GAIN * (-spread_db - STILLNESS_DB)));
 }
 
 /* The signs that a band shares with its neighbours. */

@@ -178,7 +178,7 @@ void levels_infer(const Floors *floors, double power_db, const SteadySpectrum *k
 
 void levels_take_as_noise(const Floors *floors, SteadySpectrum *spectrum)
 {
-    *spectrum = (SteadySpectrum){ .bands = floors->bands};
+    *spectrum = (SteadySpectrum){.bands = floors->bands};
     for (int band = 0; band < floors->bands.count; band++) {
         const float long_db = floors->db[TILES_LONG][PERCENT_50][band];
         const float level_db = min_float(long_db, floors->db[TILES_MEDIUM][PERCENT_50][band] + 1);
