@@ -4,7 +4,7 @@
  * db_from_power(v) everywhere. */
 #pragma once
 
-#include <stdint.h>
+#include <stdbool.h>
 
 enum { STEADY_MOST_BANDS = 128 };
 
@@ -25,7 +25,8 @@ typedef struct {
 
 /* Plain bytes, fit for a restorer's findings. With no bands, it says that there is no noise to be seen. */
 typedef struct {
-    SteadyKind kind; /* as it was taken to be */
+    SteadyKind kind;  /* as it was taken to be */
+    bool is_expected; /* there is a reason besides the spectrum to think the recording noisy */
     SteadyBands bands;
     float level_db[STEADY_MOST_BANDS];
     float doubt_db[STEADY_MOST_BANDS]; /* the level's posterior standard deviation */

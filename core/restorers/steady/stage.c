@@ -124,19 +124,19 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
         arena_free(&scratch);
         if (!is_running)
             return false;
+        noises[axis].spectrum.is_expected = steady_is_expected(found, &segment->settings, kind);
     }
     return true;
 }
 
-static SteadyTask task_for(const Segment *segment, Removal *removal, SteadyKind kind,
-                           const SteadyNoise noises[GROUP_CHANNELS], int axis)
+static SteadyTask task_for(const Segment *segment, Removal *removal, const SteadyNoise noises[GROUP_CHANNELS], int axis)
 {
     const SteadyFindings *found = segment->findings;
     const SteadySpectrum *const spectra[] = {&noises[0].spectrum, &noises[1].spectrum};
     const int axes = segment->signal.channels;
     double need[GROUP_CHANNELS] = {1, 1};
     if (found->source != STEADY_FROM_USER)
-        steady_weigh_need(&segment->recording, &segment->settings, kind, &found->axes, spectra, need);
+        steady_weigh_need(&segment->recording, &segment->settings, &found->axes, spectra, need);
     const Watch rest = watch_part(&segment->watch, ESTIMATE_SHARE, 1);
     SteadyTask task = {.segment = segment,
                        .noise = &noises[axis],
@@ -192,7 +192,7 @@ bool steady_restore_kind(const Segment *segment, Removal *removal, SteadyKind ki
         if (noises[axis].spectrum.bands.count == 0)
             continue;
         const Arena mark = *segment->arena;
-        SteadyTask task = task_for(segment, removal, kind, noises, axis);
+        SteadyTask task = task_for(segment, removal, noises, axis);
         task.samples = samples_on(segment, axis);
         if (task.most_share == 0)
             leave_alone(&task);

@@ -9,16 +9,19 @@
 static const float LOWEST_TELLING_HZ = 300;
 
 /* Bare noise this far under the recording begins to be treated, and is treated in full once it is higher by the ramp.
- * Good recordings have floors of their own up to 3 dB under the wary levels, which hold unless the user has asked for
- * hiss to be lowered: in `auto`, and after a stage that mended clicks. */
-static const float FAINTEST_ASKED_DB = -52;
+ * Good recordings have floors of their own up to 3 dB under the wary levels. */
+static const float FAINTEST_EXPECTED_DB = -52;
 static const float FAINTEST_WARY_DB[STEADY_KINDS] = {[STEADY_HISS] = -40, [STEADY_SURFACE] = -38};
 static const float RAMP_DB = 3;
 
 /* A synthesiser or a cymbal can imitate hiss for a moment, or in a few bands. So `auto` wants it to last, and it counts
  * as fainter for each share of the audible band, short of the full cover, in which it does not lie bare. */
-static const double LEAST_AUTOMATIC_SECONDS = 0.6;
-static const double FULL_COVER = 0.65, UNCOVERED_DB = 60, AUDIBLE_HZ = 16000;
+static const double LEAST_AUTOMATIC_SECONDS = 0.95;
+static const double FULL_COVER = 0.7, UNCOVERED_DB = 75, AUDIBLE_HZ = 16000;
+
+/* A floor under this frequency that holds this share of the power is a turntable's. A good recording's holds 3% at
+ * most. */
+static const double RUMBLE_HZ = 25, LEAST_RUMBLE_SHARE = 0.08;
 
 /* Noise is beyond doubt when it lies bare over this share of the telling bands. */
 static const float PLAIN_SHARE = 0.5F;
@@ -48,24 +51,22 @@ static double bare_cover(const SteadySpectrum *spectrum)
     return bare / all;
 }
 
-static double faintest_db(const Recording *recording, const Settings *settings, SteadyKind asked,
-                          const SteadySpectrum *spectrum)
+static double faintest_db(const Recording *recording, const Settings *settings, const SteadySpectrum *spectrum)
 {
     if (settings->is_automatic && recording->frames < LEAST_AUTOMATIC_SECONDS * recording->rate_hz)
         return INFINITY;
     const double uncovered = spectrum->kind == STEADY_HISS ? fmax(FULL_COVER - bare_cover(spectrum), 0) : 0;
-    const bool is_wary = settings->is_automatic || asked == STEADY_EITHER;
-    return (is_wary ? FAINTEST_WARY_DB[spectrum->kind] : FAINTEST_ASKED_DB) + UNCOVERED_DB * uncovered;
+    return (spectrum->is_expected ? FAINTEST_EXPECTED_DB : FAINTEST_WARY_DB[spectrum->kind]) + UNCOVERED_DB * uncovered;
 }
 
-void steady_weigh_need(const Recording *recording, const Settings *settings, SteadyKind asked, const Axes *axes,
+void steady_weigh_need(const Recording *recording, const Settings *settings, const Axes *axes,
                        const SteadySpectrum *const spectra[GROUP_CHANNELS], double need[GROUP_CHANNELS])
 {
     for (int axis = 0; axis < recording->channels; axis++) {
         const double bare =
             axes->is_turned ? bare_variance(spectra[0]) + bare_variance(spectra[1]) : bare_variance(spectra[axis]);
         const double bare_db = db_from_power(bare) - db_from_power(steady_axis_power(recording, axes, axis));
-        const double least_db = faintest_db(recording, settings, asked, spectra[axes->is_turned ? 0 : axis]);
+        const double least_db = faintest_db(recording, settings, spectra[axes->is_turned ? 0 : axis]);
         need[axis] = bare > 0 ? clamp((bare_db - least_db) / RAMP_DB, 0, 1) : 0;
     }
 }
@@ -83,6 +84,19 @@ static bool is_plain(const SteadySpectrum *spectrum)
 {
     const double variance = steady_variance(spectrum);
     return bare_variance(spectrum) > PLAIN_SHARE * variance;
+}
+
+static bool has_rumble(const SteadySpectrum *spectrum, double power)
+{
+    double rumble = 0;
+    for (int band = 0; band < spectrum->bands.count && steady_band_hz(&spectrum->bands, band) < RUMBLE_HZ; band++)
+        rumble += power_from_db(spectrum->floor_db[band]) * steady_band_share(&spectrum->bands, band);
+    return rumble > LEAST_RUMBLE_SHARE * power;
+}
+
+bool steady_is_expected(const SteadyFindings *found, const Settings *settings, SteadyKind asked)
+{
+    return found->has_rumble || (!settings->is_automatic && asked != STEADY_EITHER);
 }
 
 /* All the stretches of one kind, end to end, on one axis. */
@@ -155,14 +169,14 @@ static bool study_axes(const Survey *survey, SteadyKind kind, SteadyFindings *fo
     return true;
 }
 
-static void give_verdict(const Survey *survey, SteadyKind kind, const SteadyFindings *found, Verdict *verdict)
+static void give_verdict(const Survey *survey, const SteadyFindings *found, Verdict *verdict)
 {
     static const char *const SOURCES[] = {"beneath the music", "in the silent groove and beneath the music",
                                           "in the stretch that was given"};
     const Recording *recording = &survey->recording;
     const SteadySpectrum *const spectra[] = {&found->spectrum[0], &found->spectrum[1]};
     double need[GROUP_CHANNELS] = {0};
-    steady_weigh_need(recording, &survey->settings, kind, &found->axes, spectra, need);
+    steady_weigh_need(recording, &survey->settings, &found->axes, spectra, need);
     const double variance = (found->variance[0] + found->variance[1]) / recording->channels;
     const double power = (square(recording->rms[0]) + square(recording->rms[recording->channels - 1])) / 2;
     const bool is_found = found->source == STEADY_FROM_USER ? variance > 0 : need[0] + need[1] > 0;
@@ -192,6 +206,10 @@ bool steady_study_kind(const Survey *survey, SteadyKind kind, SteadyFindings *fo
     found->axes = axes_choose(&survey->recording, found->variance);
     if (found->axes.is_turned && !study_axes(survey, kind, found))
         return false;
-    give_verdict(survey, kind, found, verdict);
+    found->has_rumble =
+        kind != STEADY_HISS && has_rumble(&found->spectrum[0], steady_axis_power(&survey->recording, &found->axes, 0));
+    for (int axis = 0; axis < GROUP_CHANNELS; axis++)
+        found->spectrum[axis].is_expected = steady_is_expected(found, &survey->settings, kind);
+    give_verdict(survey, found, verdict);
     return true;
 }
