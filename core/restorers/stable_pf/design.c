@@ -47,8 +47,8 @@ const OptionSpec STABLE_PF_OPTION_SPECS[STABLE_PF_OPTIONS] = {
 static const CloudShape PAPER_SHAPES[QUALITY_COUNT] = {{50, 4, 5}, {100, 4, 5}, {300, 4, 5}};
 
 /* A long view needs a long recording. Under the least, there is no room for it even when it is asked for. */
-static const double LEAST_REFINED_SECONDS = 0.4;
-enum { LEAST_REFINED_FRAMES = 8192, LEAST_REFINABLE_FRAMES = 64 };
+static const double LEAST_AUDIO_SECONDS = 0.18;
+enum { LEAST_AUDIO_FRAMES = 8192, LEAST_REFINABLE_FRAMES = 64 };
 
 /* A level that is given is held within these, against WORKING_RMS, so that its variances fit a float. */
 static const double LEAST_LEVEL = 1e-8, MOST_LEVEL = 1e4;
@@ -75,21 +75,17 @@ static NoiseLaw law_of(const double *options)
     return (NoiseLaw){family, shapes[family]};
 }
 
-static bool is_refined(const double *options, const Recording *recording)
-{
-    if (!isnan(options[STABLE_PF_REFINE]))
-        return options[STABLE_PF_REFINE] != 0 && recording->frames >= LEAST_REFINABLE_FRAMES;
-    return options[STABLE_PF_MODEL] == STABLE_PF_MODEL_AUDIO &&
-           recording->frames >= fmax(LEAST_REFINED_FRAMES, LEAST_REFINED_SECONDS * recording->rate_hz);
-}
-
 Design design_of(const Settings *settings, const Recording *recording)
 {
     const double *options = settings->options;
     const CloudShape paper = PAPER_SHAPES[settings->quality];
     const bool takes_hiss = options[STABLE_PF_REMOVE] == STABLE_PF_REMOVE_ALL;
+    const bool is_paper = options[STABLE_PF_MODEL] == STABLE_PF_MODEL_PAPER;
+    const bool is_audio =
+        !is_paper && recording->frames >= fmax(LEAST_AUDIO_FRAMES, LEAST_AUDIO_SECONDS * recording->rate_hz);
+    const double refine = options[STABLE_PF_REFINE];
     return (Design){
-        .is_paper = options[STABLE_PF_MODEL] == STABLE_PF_MODEL_PAPER,
+        .is_paper = is_paper,
         .shape = {count_of(settings, STABLE_PF_PARTICLES, paper.particles),
                   count_of(settings, STABLE_PF_ORDER, paper.order),
                   count_of(settings, STABLE_PF_LAG, paper.lag_frames)},
@@ -100,7 +96,8 @@ Design design_of(const Settings *settings, const Recording *recording)
                    options[STABLE_PF_SCALE_DRIFT]},
         .discount = options[STABLE_PF_DISCOUNT],
         .moves = (int)options[STABLE_PF_MOVES],
-        .is_refined = is_refined(options, recording),
+        .is_audio = is_audio,
+        .is_refined = isnan(refine) ? is_audio : refine != 0 && recording->frames >= LEAST_REFINABLE_FRAMES,
         .hiss_share = takes_hiss ? 1 - amplitude_from_db(-settings->max_reduction_db) : 0,
     };
 }

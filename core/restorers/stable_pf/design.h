@@ -17,6 +17,7 @@ typedef struct {
     double discount;
     int moves;
 
+    bool is_audio; /* long enough to have a spectrum worth studying, and not under the paper's model */
     bool is_refined;
     double hiss_share; /* of the noise between the impulses, that may be removed */
 } Design;

@@ -5,14 +5,13 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/restorers/stable_pf/refine/hiss.h"
 #include "core/restorers/stable_pf/task.h"
-#include "core/restorers/steady/stage.h"
-#include "core/restorers/steady/wiener.h"
 
-static const double HISS_PROGRESS_SHARE = 0.15;
+static const double FILTERED = 0.85; /* of a segment's progress, where the hiss is smoothed after */
 
 typedef struct {
-    SteadyFindings steady;
+    HissFindings hiss;
     double given_scale[GROUP_CHANNELS]; /* gamma in the stretch that was given as noise alone, or 0 */
 } Findings;
 
@@ -38,13 +37,16 @@ static bool study(const Survey *survey, void *findings, Verdict *verdict)
     Findings *found = findings;
     const Design design = design_of(&survey->settings, &survey->recording);
     Verdict hiss = {0};
-    if (smooths_hiss(&design) && !steady_study(survey, &found->steady, &hiss))
+    if ((design.is_audio || design.is_refined) && !hiss_study(survey, &found->hiss, &hiss))
         return false;
+    if (!design.is_audio)
+        found->hiss.lowering = (Polyphase){.up = 1, .down = 1};
     for (int i = 0; i < survey->stretch_count && !design.is_refined; i++)
         for (int c = 0; survey->stretches[i].kind == STRETCH_GIVEN_NOISE && c < survey->recording.channels; c++)
             found->given_scale[c] = scale_of_noise(&survey->stretches[i].signal, c, design.law, survey->arena);
     snprintf(verdict->found, sizeof verdict->found, "Filtered with %d particles, order %d and lag %d.%s%.250s",
-             design.shape.particles, design.shape.order, design.shape.lag_frames, hiss.found[0] ? " " : "", hiss.found);
+             design.shape.particles, design.shape.order, design.shape.lag_frames, smooths_hiss(&design) ? " " : "",
+             smooths_hiss(&design) ? hiss.found : "");
     return true;
 }
 
@@ -62,6 +64,8 @@ static bool filter_channels(const Segment *segment, const Design *design, const 
         FilterTask task = {
             .channel = {signal->samples[c], signal->frames, segment->recording.rate_hz, segment->seed, segment->cpu,
                         segment->arena},
+            .first_frame = signal->first_frame,
+            .lowering = found->hiss.lowering,
             .design = *design,
             .watch = watch_part(watch, (double)c / tasks, (c + 1.0) / tasks),
             .removed = removal->removed[c],
@@ -84,40 +88,16 @@ static bool filter_channels(const Segment *segment, const Design *design, const 
     return true;
 }
 
-/* With the impulses out, the noise is Gaussian, and the signal's posterior mean is a Wiener filter's output. */
-static bool smooth_hiss(const Segment *segment, Removal *removal)
-{
-    const Signal *signal = &segment->signal;
-    Segment rest = *segment;
-    rest.findings = &((const Findings *)segment->findings)->steady;
-    rest.watch = watch_part(&segment->watch, 1 - HISS_PROGRESS_SHARE, 1);
-    Removal hiss = *removal;
-    for (int c = 0; c < signal->channels; c++) {
-        float *mended = ARENA_NEW(segment->arena, float, signal->frames);
-        for (int64_t t = 0; t < signal->frames; t++) {
-            mended[t] = signal->samples[c][t] - removal->removed[c][t];
-            removal->removed[c][t] = 0;
-        }
-        rest.signal.samples[c] = mended;
-        hiss.variance[c] = removal->variance[c] ? ARENA_NEW(segment->arena, float, signal->frames) : NULL;
-    }
-    if (!steady_restore(&rest, &hiss, steady_wiener))
-        return false;
-    for (int c = 0; c < signal->channels; c++) {
-        for (int64_t t = 0; t < signal->frames; t++)
-            removal->removed[c][t] += signal->samples[c][t] - rest.signal.samples[c][t];
-        for (int64_t t = 0; hiss.variance[c] && t < signal->frames; t++)
-            removal->variance[c][t] += hiss.variance[c][t];
-    }
-    return true;
-}
-
 static bool restore(const Segment *segment, Removal *removal)
 {
     const Design design = design_of(&segment->settings, &segment->recording);
-    const Watch filtering = watch_part(&segment->watch, 0, smooths_hiss(&design) ? 1 - HISS_PROGRESS_SHARE : 1);
+    if (!smooths_hiss(&design))
+        return filter_channels(segment, &design, &segment->watch, removal);
+    const Findings *found = segment->findings;
+    const Watch filtering = watch_part(&segment->watch, 0, FILTERED),
+                smoothing = watch_part(&segment->watch, FILTERED, 1);
     return filter_channels(segment, &design, &filtering, removal) &&
-           (!smooths_hiss(&design) || smooth_hiss(segment, removal));
+           hiss_smooth(segment, &found->hiss, &smoothing, removal);
 }
 
 const Restorer stable_pf_restorer = {

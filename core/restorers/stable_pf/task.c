@@ -4,6 +4,7 @@
 #include "core/math/silence.h"
 #include "core/restorers/stable_pf/alpha_log.h"
 #include "core/restorers/stable_pf/filter/adapted.h"
+#include "core/restorers/stable_pf/lowered.h"
 #include "core/restorers/stable_pf/paper/start.h"
 #include "core/restorers/stable_pf/refine/refine.h"
 
@@ -18,19 +19,27 @@ static const double STAND_IN_ALPHA = 1.7;
 /* What hears the filter's reports. */
 typedef struct {
     const FilterTask *task;
+    const Band *band;
     AlphaPosterior fixed_alpha; /* known only if the user fixed it */
     float *thresholds;
 } Listener;
 
-static void trace(const FilterTask *task, const FilterReport *report, const AlphaPosterior *alpha)
+static int64_t logged_frame(const Listener *listener, int64_t frame)
 {
+    const Band *band = listener->band;
+    return !band ? frame : frame == band->low.frames ? band->whole.frames : band_whole_frame(band, frame);
+}
+
+static void trace(const Listener *listener, const FilterReport *report, const AlphaPosterior *alpha)
+{
+    const FilterTask *task = listener->task;
+    const int64_t from = logged_frame(listener, report->from), to = logged_frame(listener, report->to);
     for (int channel = task->first_channel; channel < task->first_channel + task->channels; channel++) {
-        log_trace(task->log, TRACE_ESS, channel, report->from, report->to, report->effective_size);
+        log_trace(task->log, TRACE_ESS, channel, from, to, report->effective_size);
         if (task->traces_level && report->body_variance > 0)
-            log_trace(task->log, TRACE_NOISE_DB, channel, report->from, report->to,
-                      db_from_power(report->body_variance));
+            log_trace(task->log, TRACE_NOISE_DB, channel, from, to, db_from_power(report->body_variance));
         if (task->design.law.family == NOISE_STABLE)
-            alpha_log_posterior(task->log, channel, report->from, report->to, alpha);
+            alpha_log_posterior(task->log, channel, from, to, alpha);
     }
 }
 
@@ -38,7 +47,7 @@ static void hear_report(void *context, const FilterReport *report)
 {
     const Listener *listener = context;
     const AlphaPosterior *alpha = listener->fixed_alpha.is_known ? &listener->fixed_alpha : report->alpha;
-    trace(listener->task, report, alpha);
+    trace(listener, report, alpha);
     const NoiseFamily family = listener->task->design.law.family;
     const double tail = family == NOISE_STABLE ? alpha->mean : family == NOISE_GAUSSIAN ? 2 : STAND_IN_ALPHA;
     const float threshold = (float)impulse_threshold(tail, fmax(report->body_variance, LEAST_VARIANCE));
@@ -46,9 +55,9 @@ static void hear_report(void *context, const FilterReport *report)
         listener->thresholds[i] = threshold;
 }
 
-static Listener listener_new(const FilterTask *task)
+static Listener listener_new(const FilterTask *task, const Band *band)
 {
-    Listener listener = {.task = task};
+    Listener listener = {.task = task, .band = band};
     listener.thresholds = ARENA_NEW(task->channel.arena, float, divide_up(task->channel.frames, THRESHOLD_FRAMES));
     const NoiseLaw law = task->design.law;
     if (law.family == NOISE_STABLE && !isnan(law.shape)) {
@@ -98,36 +107,65 @@ static void list_repairs(const FilterTask *task, const Impulses *impulses)
     }
 }
 
-static bool run_in_arena(const FilterTask *task)
+/* Filters the task's channel at the rate that it has. `band` is NULL unless that is lower than the recording's. */
+static bool find_noise(const FilterTask *task, const Band *band, Impulses *impulses)
 {
     const Channel *channel = &task->channel;
-    Listener listener = listener_new(task);
+    Listener listener = listener_new(task, band);
+    const double row_frames = (double)log_step_frames(task->log) * task->lowering.up / task->lowering.down;
     const Estimate estimate = {
         .noise = task->removed,
         .variance = task->variance ? task->variance : ARENA_NEW(channel->arena, float, channel->frames),
         .report = hear_report,
         .context = &listener,
-        .report_frames = min_int(log_step_frames(task->log), llround(LONGEST_REPORT_SECONDS * channel->rate_hz)),
+        .report_frames = (int64_t)ceil(fmin(row_frames, LONGEST_REPORT_SECONDS * channel->rate_hz)),
     };
     if (!run_filter(task, &estimate))
         return false;
-    const Impulses impulses = impulses_find(channel, estimate.noise, estimate.variance, listener.thresholds);
+    *impulses = impulses_find(channel, estimate.noise, estimate.variance, listener.thresholds);
+    if (!task->design.is_refined) {
+        spare_hiss(task, impulses);
+        return true;
+    }
     const Watch refining = watch_part(&task->watch, FILTERED, 1);
-    if (!task->design.is_refined)
-        spare_hiss(task, &impulses);
-    else if (!refine_impulses(channel, &refining,
-                              &(Refinement){impulses, estimate.noise, estimate.variance, task->variance != NULL}))
+    return refine_impulses(channel, &refining,
+                           &(Refinement){*impulses, estimate.noise, estimate.variance, task->variance != NULL});
+}
+
+static bool find_noise_in_band(const FilterTask *task, Impulses *impulses)
+{
+    const Channel *whole = &task->channel;
+    const Signal signal = {1, whole->frames, task->first_frame, {whole->samples}};
+    const Band band = band_lower(task->lowering, &signal, 0, whole->cpu, whole->arena);
+    FilterTask low = *task;
+    low.channel.samples = band.samples;
+    low.channel.frames = band.low.frames;
+    low.channel.rate_hz = band_rate_hz(task->lowering, whole->rate_hz);
+    low.removed = ARENA_NEW(whole->arena, float, band.low.frames);
+    low.variance = task->variance ? ARENA_NEW(whole->arena, float, band.low.frames) : NULL;
+    if (!find_noise(&low, &band, impulses))
         return false;
-    silence_keep(channel->samples, channel->frames, channel->rate_hz, estimate.noise);
-    silence_keep(channel->samples, channel->frames, channel->rate_hz, estimate.variance);
-    list_repairs(task, &impulses);
+    lowered_raise_impulses(&band, impulses);
+    const double hiss_share = task->design.is_refined ? 0 : task->design.hiss_share;
+    lowered_raise_removal(&band, whole->samples, low.removed, impulses, (float)hiss_share, task->removed);
+    if (task->variance)
+        lowered_raise_variance(&band, low.variance, task->variance);
     return true;
 }
 
 bool task_run(const FilterTask *task)
 {
-    const Arena mark = *task->channel.arena;
-    const bool is_done = run_in_arena(task);
-    arena_rewind(task->channel.arena, mark);
+    const Channel *channel = &task->channel;
+    const Arena mark = *channel->arena;
+    Impulses impulses;
+    const bool is_done =
+        band_is_whole(task->lowering) ? find_noise(task, NULL, &impulses) : find_noise_in_band(task, &impulses);
+    if (is_done) {
+        silence_keep(channel->samples, channel->frames, channel->rate_hz, task->removed);
+        if (task->variance)
+            silence_keep(channel->samples, channel->frames, channel->rate_hz, task->variance);
+        list_repairs(task, &impulses);
+    }
+    arena_rewind(channel->arena, mark);
     return is_done;
 }

@@ -1,10 +1,13 @@
 /* The filter's work on one channel of a segment: the models, the particles, the impulses, and what is logged. */
 #pragma once
 
+#include "core/math/polyphase.h"
 #include "core/restorers/stable_pf/design.h"
 
 typedef struct {
     Channel channel;
+    int64_t first_frame; /* of the channel, in the recording */
+    Polyphase lowering;  /* to the rate at which the filter works */
     Design design;
     Watch watch;
 

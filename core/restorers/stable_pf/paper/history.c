@@ -68,7 +68,7 @@ static void propose(const Move *move)
     const Site *before = site_at(move, move->moved - 1),
                *after = move->moved < move->last ? site_at(move, move->moved + 1) : NULL;
     site_draw_noise(move->prior, history_shapes(move->cloud, move->group), before, after, move->history->trial_site);
-    site_draw_signal(move->prior, before, after, move->history->trial_site);
+    site_draw_signal(move->prior, before, after, site_at(move, move->moved), move->history->trial_site);
 }
 
 /* Filters the window with the proposed site in it. Returns the log of the acceptance ratio. */

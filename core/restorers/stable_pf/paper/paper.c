@@ -82,7 +82,8 @@ static void draw_and_advance(Filter *filter, int64_t t, float y)
     Cloud *cloud = &filter->cloud;
     for (int g = 0; g < cloud->groups; g++) {
         Site *site = site_at(filter, g, t);
-        site_draw_signal(&filter->prior, site_at(filter, g, t - 1), NULL, site);
+        const Site *before = site_at(filter, g, t - 1);
+        site_draw_signal(&filter->prior, before, NULL, before, site);
         const KalmanStep step = site_step(site);
         cloud->kernels.advance(cloud_state(cloud, g), cloud->size, y, &step);
     }

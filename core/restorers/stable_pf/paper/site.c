@@ -100,8 +100,7 @@ void site_draw_noise(SitePrior *prior, const Row *shapes, const Site *before, co
     }
 }
 
-/* A particle whose step would leave the stationary region stays where it was. */
-void site_draw_signal(SitePrior *prior, const Site *before, const Site *after, Site *site)
+void site_draw_signal(SitePrior *prior, const Site *before, const Site *after, const Site *otherwise, Site *site)
 {
     walk(prior, prior->drifts.log_excitation, &before->log_excitation, after ? &after->log_excitation : NULL,
          &site->log_excitation, 1);
@@ -111,7 +110,7 @@ void site_draw_signal(SitePrior *prior, const Site *before, const Site *after, S
     for (int l = 0; l < LANES; l++)
         if (!is_stationary(site->coefficients, prior->order, l))
             for (int k = 0; k < prior->order; k++)
-                site->coefficients[k].lane[l] = before->coefficients[k].lane[l];
+                site->coefficients[k].lane[l] = otherwise->coefficients[k].lane[l];
 }
 
 Row site_log_likelihood(const SitePrior *prior, const Site *site, const Row *state, int size, float y)

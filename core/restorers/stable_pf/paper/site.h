@@ -47,7 +47,9 @@ void site_draw_first(SitePrior *prior, Belief log_scale, Belief log_excitation, 
 /* Each draws one half of a site, given the site before and, unless it is NULL, the one after. `shapes` has each
  * particle's alpha, or whatever its law has in alpha's place. */
 void site_draw_noise(SitePrior *prior, const Row *shapes, const Site *before, const Site *after, Site *site);
-void site_draw_signal(SitePrior *prior, const Site *before, const Site *after, Site *site);
+
+/* A particle whose coefficients would leave the stationary region takes those of `otherwise`. */
+void site_draw_signal(SitePrior *prior, const Site *before, const Site *after, const Site *otherwise, Site *site);
 
 /* log N(y; forecast, its variance + the noise's), but for a constant: the paper's (16), as it should be. */
 Row site_log_likelihood(const SitePrior *prior, const Site *site, const Row *state, int size, float y);

@@ -24,13 +24,18 @@ static const double FLATTERY_NATS_PER_FRAME = 0.5;
 static const double STRIKE_NATS = 6;
 static const double STRIKE_TAIL_SECONDS = 0.00027; /* for which a strike may outlast what the filter took of it */
 
+/* Music has small ticks of its own: valves, lips, fingers. So a lone impulse must peak this far over the music's RMS,
+ * and any size will do only where there are this many a second. */
+static const double LONE_SIZE = 1.5, COMPANY_HZ = 8;
+
 typedef struct {
     const Channel *channel;
     const Refinement *refinement;
     ArKernels ar;
     int order, hop_frames, level_frames;
-    float *mended; /* the samples less the impulses so far, with zeros before and after */
+    float *mended; /* the samples less the impulses so far, with room before and after */
     double log_prior_odds;
+    double least_size; /* of an impulse's peak, against the RMS of what follows */
     bool is_last_round;
 
     /* Of the block in hand. `errors` is A times the mended samples, and `pulls` is A' times that. */
@@ -60,12 +65,24 @@ static void fit_block(Refiner *refiner, int64_t block)
             refiner->ar.dot(refiner->a, refiner->a + lag, order + 1 - lag);
 }
 
-/* Errors exist only where the model sees real samples, so an impulse near an end is judged from one side. */
+/* Fills `count` frames past one end by prediction, so that the end is no edge. `way` is 1 or -1. */
+static void extend(const Refiner *refiner, int64_t end, int way, int64_t count)
+{
+    for (int64_t i = 1; i <= count; i++) {
+        float *next = refiner->mended + end + way * i, predicted = 0;
+        refiner->ar.filter(next - way, refiner->a + 1, refiner->order, -way, &predicted, 1);
+        *next = -predicted;
+    }
+}
+
 static void whiten_block(Refiner *refiner, int64_t block)
 {
     const int order = refiner->order, reach = refiner->level_frames;
     const int count = refiner->hop_frames + 2 * reach + IMPULSE_MOST_FRAMES;
     refiner->origin = block * refiner->hop_frames - reach;
+    const int64_t last = refiner->channel->frames - 1;
+    extend(refiner, 0, -1, order - refiner->origin);
+    extend(refiner, last, 1, min_int(refiner->origin + count + order - last, margin_of(refiner)));
     ar_whiten(&refiner->ar, refiner->a, order, refiner->mended + refiner->origin, refiner->errors, count + order);
     ar_whiten_transposed(&refiner->ar, refiner->a, order, refiner->errors, refiner->pulls, count);
 }
@@ -119,6 +136,16 @@ static double log_evidence_of_strike(const Refiner *refiner, const Impulse *impu
     return sum;
 }
 
+static bool is_large_enough(const Refiner *refiner, const Impulse *impulse)
+{
+    double peak = 0;
+    for (int i = 0; i < impulse->frames; i++)
+        peak = fmax(peak, fabs(refiner->posterior->mean[i]));
+    const int count = refiner->level_frames;
+    const float *after = refiner->mended + impulse->from + impulse->frames;
+    return square(peak) * count >= square(refiner->least_size) * refiner->ar.dot(after, after, count);
+}
+
 static void renew_variance(const Refiner *refiner, const Impulse *impulse, double probability)
 {
     for (int i = 0; i < impulse->frames; i++) {
@@ -148,26 +175,29 @@ static void refine_one(Refiner *refiner, Impulse *impulse)
     const double strike =
         log_evidence_of_strike(refiner, impulse, problem.excitation) - FLATTERY_NATS_PER_FRAME * impulse->frames;
     const double probability = logistic(fmin(evidence + refiner->log_prior_odds, evidence - strike + STRIKE_NATS));
-    impulse->probability = probability > 0.5 ? (float)probability : 0;
+    impulse->probability = probability > 0.5 && is_large_enough(refiner, impulse) ? (float)probability : 0;
     for (int i = 0; i < impulse->frames; i++)
         shift(refiner, impulse->from + i, (float)(impulse->probability * refiner->posterior->mean[i]));
     if (refiner->is_last_round && refiner->refinement->wants_variance)
         renew_variance(refiner, impulse, probability);
 }
 
-/* The odds on an impulse at any one frame, from how many were believed last time. */
-static double log_prior_odds(const Impulses *impulses, int64_t frames)
+/* What to expect of an impulse, from how many were believed last time. */
+static void learn_prior(Refiner *refiner)
 {
+    const Impulses *impulses = &refiner->refinement->impulses;
     double believed = 1;
     for (int64_t i = 0; i < impulses->count; i++)
         believed += impulses->list[i].probability;
-    return log(believed / (double)frames);
+    const double share = believed / (double)refiner->channel->frames;
+    refiner->log_prior_odds = log(share);
+    refiner->least_size = fmax(0, LONE_SIZE * (1 - share * refiner->channel->rate_hz / COMPANY_HZ));
 }
 
 static bool run_round(Refiner *refiner, const Watch *watch)
 {
     const Impulses *impulses = &refiner->refinement->impulses;
-    refiner->log_prior_odds = log_prior_odds(impulses, refiner->channel->frames);
+    learn_prior(refiner);
     for (int64_t i = 0, block = -1; i < impulses->count; i++) {
         Impulse *impulse = &impulses->list[i];
         if (impulse->from / refiner->hop_frames != block) {
