@@ -18,7 +18,7 @@ static const double SAMPLE_BYTES = 2, SEGMENT_SECONDS = 30;
 
 /* A forecast takes time in proportion to the queue. So a long queue's is kept for a while, and newcomers extend it. */
 enum { LONG_QUEUE_JOBS = 200 };
-static const double LONG_QUEUE_FORECAST_SECONDS = 0.5;
+static const double KEPT_SECONDS_PER_JOB = 0.0002;
 
 int64_t venue_capacity(const Queue *queue, const Venue *venue)
 {
@@ -151,8 +151,9 @@ static void forecast_venue(Queue *queue, Venue *venue)
 
 static void freshen(Queue *queue, Venue *venue)
 {
-    if (venue->is_forecast_stale && (room_total(queue->room).jobs <= LONG_QUEUE_JOBS ||
-                                     clock_monotonic_seconds() - venue->forecast_at > LONG_QUEUE_FORECAST_SECONDS))
+    const int64_t jobs = room_total(queue->room).jobs;
+    if (venue->is_forecast_stale &&
+        (jobs <= LONG_QUEUE_JOBS || clock_monotonic_seconds() - venue->forecast_at > KEPT_SECONDS_PER_JOB * jobs))
         forecast_venue(queue, venue);
 }
 

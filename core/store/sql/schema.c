@@ -34,6 +34,7 @@ static const char *const MIGRATIONS[] = {
     "CREATE INDEX jobs_by_external_id ON jobs (external_id) WHERE external_id IS NOT NULL;"
     "CREATE UNIQUE INDEX jobs_by_key ON jobs (owner, idempotency_key) WHERE idempotency_key IS NOT NULL;"
     "CREATE INDEX jobs_by_end ON jobs (ended_seconds) WHERE ended_seconds IS NOT NULL;"
+    "CREATE INDEX jobs_in_brief ON jobs (number, owner, state, review_score, name);"
     "CREATE INDEX jobs_open ON jobs (number) WHERE state < 2 OR is_in_flight;"
 
     /* Finds any three letters or more of a name without reading every row. Names never change. */

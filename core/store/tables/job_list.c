@@ -1,6 +1,6 @@
 /* A page of jobs. Every kind of list walks an index in the order asked for, and a page starts where a cursor points,
- * so its cost does not grow with the table. Only a search for one or two letters, or a search sorted by review, reads
- * more than it returns. */
+ * so its cost does not grow with the table. Only a search by name may read more than it returns, and then
+ * from a narrow index and not from the rows. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -66,7 +66,9 @@ static const char *source_of(const JobQuery *query, bool is_owned)
         return "jobs INDEXED BY jobs_by_external_id";
     if (is_led_by_name(query))
         return "(SELECT rowid AS hit FROM names WHERE names MATCH '\"' || replace(?4, '\"', '\"\"') || '\"')"
-               " CROSS JOIN jobs ON number = hit";
+               " CROSS JOIN jobs INDEXED BY jobs_in_brief ON number = hit";
+    if (query->name && *query->name)
+        return "jobs INDEXED BY jobs_in_brief";
     if (is_by_score(query))
         return is_owned ? "jobs INDEXED BY jobs_by_owner_review" : "jobs INDEXED BY jobs_by_review";
     if (query->states)
@@ -83,7 +85,7 @@ static void add_filters(Text *sql, const JobQuery *query, int64_t owner)
     if (query->external_id)
         text_printf(sql, " AND external_id = ?3");
     if (query->name && *query->name && !is_led_by_name(query))
-        text_printf(sql, " AND instr(lower(name), lower(?4))");
+        text_printf(sql, " AND name LIKE ?8 ESCAPE '!'");
     const char *lead = " AND state IN (";
     for (JobState state = JOB_QUEUED; state < JOB_STATES; state++)
         if (query->states & 1U << state) {
@@ -112,18 +114,29 @@ static void take_job(void *context, const Job *job)
     page->visit(page->context, job);
 }
 
+static Text pattern_of(const char *name)
+{
+    Text pattern = {0};
+    text_printf(&pattern, "%%");
+    for (; name && *name; name++)
+        text_printf(&pattern, "%s%c", strchr("%_!", *name) ? "!" : "", *name);
+    text_printf(&pattern, "%%");
+    return pattern;
+}
+
 static bool read_range(Store *store, Page *page, const char *range, const char *order, Error *error)
 {
     const JobQuery *query = page->query;
     const int64_t wanted = query->limit + 1 - page->seen;
-    Text sql = {0};
+    Text sql = {0}, pattern = pattern_of(query->name);
     text_printf(&sql, "FROM %s WHERE %s", source_of(query, page->owner >= 0 || query->owner), range);
     add_filters(&sql, query, page->owner);
     text_printf(&sql, " ORDER BY %s LIMIT ?7", order);
     const Cell *values = CELLS(CELL(page->owner), CELL(query->owner), CELL(query->external_id), CELL(query->name),
-                               CELL(page->after.number), CELL(page->after.score), CELL(wanted));
+                               CELL(page->after.number), CELL(page->after.score), CELL(wanted), CELL(pattern.bytes));
     const bool is_good = wanted == 0 || job_rows_select(store, sql.bytes, values, take_job, page, error);
     text_free(&sql);
+    text_free(&pattern);
     return is_good;
 }
 

@@ -30,7 +30,8 @@ TestSuite(store, .timeout = 120, .init = open_store, .fini = remove_store);
 enum { JOBS = 120 };
 
 static char *const NAMES[] = {"Side A.wav", "side b.WAV", "100%_\"live\" OR x.flac", "Ø no. 5.1.wav", "a", NULL};
-static const char *const SEARCHES[] = {NULL, "", "SIDE", "a", "%", "_\"l", "\" OR ", "Ø no", ".w", "e*", "absent"};
+static const char *const SEARCHES[] = {NULL,   "",       "SIDE", "a",  "%",  "_",     "!",
+                                       "_\"l", "\" OR ", "Ø no", ".w", "e*", "absent"};
 static char *const EXTERNAL_IDS[] = {NULL, "box-1", "box-2"};
 
 #define ANY(random, array) (array)[random_bits(random) % COUNT_OF(array)]
