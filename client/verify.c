@@ -18,6 +18,7 @@
 enum { MOST_THREADS = 1024 };
 
 static const char HELP[] =
+    "Examples:\n"
     "  shellac verify side-a.report.json side-a.wav\n"
     "\n"
     "Usage: shellac verify REPORT ORIGINAL [--threads N]\n"
