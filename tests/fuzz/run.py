@@ -29,9 +29,20 @@ def fuzz(name: str, seconds: int, runs: int) -> bool:
     sow(name, corpus)
     flags = ["-seed=1", f"-runs={runs}"] if runs else [f"-max_total_time={seconds}"]
     flags += [f"-dict={dictionary}"] if dictionary.exists() else []
-    done = subprocess.run([str(BUILD / name), str(corpus), *flags, f"-max_len={LONGEST_INPUT_BYTES}", f"-timeout={SLOWEST_INPUT_SECONDS}",
-                           f"-artifact_prefix={BUILD}/found/{name}-"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE,
-                          text=True, errors="replace")
+    done = subprocess.run(
+        [
+            str(BUILD / name),
+            str(corpus),
+            *flags,
+            f"-max_len={LONGEST_INPUT_BYTES}",
+            f"-timeout={SLOWEST_INPUT_SECONDS}",
+            f"-artifact_prefix={BUILD}/found/{name}-",
+        ],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        errors="replace",
+    )
     last = re.search(r"#(\d+)\s+DONE\s+cov: (\d+)", done.stderr)
     if done.returncode or not last:
         print(f"FAIL {name}:", *done.stderr.splitlines()[-60:], sep="\n", flush=True)

@@ -9,42 +9,77 @@ from files.containers import bext, chunk, crc, cues, fmt, id3, info, riff, silen
 
 AUDIO = bytes(range(48))
 TITLE = (b"TIT2", b"\1" + "Ø".encode("utf-16"))
-FRAMES = [TITLE, (b"TXXX", b"\0KEY\0value"), (b"COMM", b"\0eng\0text"), (b"APIC", b"\0image/png\0\3x\0\xff\0"),
-          (b"CHAP", b"a\0" + bytes(16) + id3(TITLE)[10:])]
+FRAMES = [
+    TITLE,
+    (b"TXXX", b"\0KEY\0value"),
+    (b"COMM", b"\0eng\0text"),
+    (b"APIC", b"\0image/png\0\3x\0\xff\0"),
+    (b"CHAP", b"a\0" + bytes(16) + id3(TITLE)[10:]),
+]
 PICTURE = struct.pack(">II9sI16xI", 3, 9, b"image/png", 0, 2) + b"ab"
 
 
 def comments():
-    texts = [b"TITLE=x", b"CHAPTER001=00:00:00.1", b"CHAPTER001NAME=y", b"METADATA_BLOCK_PICTURE=" + base64.b64encode(PICTURE)]
+    texts = [
+        b"TITLE=x",
+        b"CHAPTER001=00:00:00.1",
+        b"CHAPTER001NAME=y",
+        b"METADATA_BLOCK_PICTURE=" + base64.b64encode(PICTURE),
+    ]
     return struct.pack("<II", 0, len(texts)) + b"".join(struct.pack("<I", len(text)) + text for text in texts)
 
 
 def aiff():
-    parts = {b"COMM": struct.pack(">HIHHQ4s", 1, 24, 16, 16395, 8000 << 51, b"sowt"), b"NAME": b"odd",
-             b"MARK": struct.pack(">HHIB", 1, 1, 200, 1) + b"a", b"COMT": struct.pack(">H6xH", 1, 2) + b"ab",
-             b"SSND": bytes(8) + AUDIO, b"ID3 ": id3(*FRAMES, version=4)}
+    parts = {
+        b"COMM": struct.pack(">HIHHQ4s", 1, 24, 16, 16395, 8000 << 51, b"sowt"),
+        b"NAME": b"odd",
+        b"MARK": struct.pack(">HHIB", 1, 1, 200, 1) + b"a",
+        b"COMT": struct.pack(">H6xH", 1, 2) + b"ab",
+        b"SSND": bytes(8) + AUDIO,
+        b"ID3 ": id3(*FRAMES, version=4),
+    }
     return chunk(b"FORM", b"AIFC" + b"".join(chunk(name, body, ">") for name, body in parts.items()), ">")
 
 
 def caf():
-    parts = {b"desc": struct.pack(">d4s5I", 8000, b"lpcm", 0, 2, 1, 1, 16), b"info": b"\0\0\0\1title\0x\0",
-             b"mark": struct.pack(">IIIdI12x", 0, 1, 0, 200, 1), b"strg": struct.pack(">IIQ", 1, 1, 0) + b"a\0",
-             b"data": bytes(4) + AUDIO}
+    parts = {
+        b"desc": struct.pack(">d4s5I", 8000, b"lpcm", 0, 2, 1, 1, 16),
+        b"info": b"\0\0\0\1title\0x\0",
+        b"mark": struct.pack(">IIIdI12x", 0, 1, 0, 200, 1),
+        b"strg": struct.pack(">IIQ", 1, 1, 0) + b"a\0",
+        b"data": bytes(4) + AUDIO,
+    }
     return b"caff\0\1\0\0" + b"".join(name + struct.pack(">Q", len(body)) + body for name, body in parts.items())
 
 
 def w64():
     tail = bytes.fromhex("f3acd3118cd100c04f8edb8a")
-    parts = {b"fmt " + tail: fmt()[8:], bytes.fromhex("bc945f925a52d21186dc00c04f8edb8a"): b"\1\0\0\0INAM\4\0\0\0x\0\0\0",
-             b"data" + tail: AUDIO}
-    return b"riff\x2e\x91\xcf\x11" + bytes(32) + b"".join(name + struct.pack("<Q", 24 + len(body)) + body for name, body in parts.items())
+    parts = {
+        b"fmt " + tail: fmt()[8:],
+        bytes.fromhex("bc945f925a52d21186dc00c04f8edb8a"): b"\1\0\0\0INAM\4\0\0\0x\0\0\0",
+        b"data" + tail: AUDIO,
+    }
+    return (
+        b"riff\x2e\x91\xcf\x11"
+        + bytes(32)
+        + b"".join(name + struct.pack("<Q", 24 + len(body)) + body for name, body in parts.items())
+    )
 
 
 def flac():
     sheet = bytes(395) + b"\2" + struct.pack(">QB26xB", 200, 1, 1) + bytes(12) + struct.pack(">QB27x", 900, 255)
-    blocks = [(0, struct.pack(">HH6xQ16x", 32768, 32768, 44100 << 44 | 15 << 36)), (4, comments()), (5, sheet),
-              (2, b"riff" + info(INAM=b"x")), (0x86, PICTURE)]
-    return b"fLaC" + b"".join(bytes([kind]) + len(body).to_bytes(3, "big") + body for kind, body in blocks) + silent_flac_frame(0)
+    blocks = [
+        (0, struct.pack(">HH6xQ16x", 32768, 32768, 44100 << 44 | 15 << 36)),
+        (4, comments()),
+        (5, sheet),
+        (2, b"riff" + info(INAM=b"x")),
+        (0x86, PICTURE),
+    ]
+    return (
+        b"fLaC"
+        + b"".join(bytes([kind]) + len(body).to_bytes(3, "big") + body for kind, body in blocks)
+        + silent_flac_frame(0)
+    )
 
 
 def opus():
@@ -53,14 +88,37 @@ def opus():
         rest = bytes([1, len(packet)]) + packet
         return header + crc(header + bytes(4) + rest, 32, 0x04C11DB7)[::-1] + rest
 
-    return page(0, 2, struct.pack("<8sBBHIHB", b"OpusHead", 1, 1, 0, 48000, 0, 0)) + page(1, 0, b"OpusTags" + comments()) + page(2, 4, b"\xf8\xff\xfe")
+    return (
+        page(0, 2, struct.pack("<8sBBHIHB", b"OpusHead", 1, 1, 0, 48000, 0, 0))
+        + page(1, 0, b"OpusTags" + comments())
+        + page(2, 4, b"\xf8\xff\xfe")
+    )
 
 
 def recordings():
     loops = chunk(b"smpl", struct.pack("<28xII8xII8x", 1, 0, 200, 300))
     sizes = chunk(b"ds64", struct.pack("<QQQI", 0, len(AUDIO), 0, 0))
     mpeg = (b"\xff\xf3\x14\xc4" + bytes(20)) * 5
-    return [riff(bext(b"x", history=b"A=PCM"), fmt(2, mask=3), chunk(b"data", AUDIO), info(INAM=b"\xe9"), cues((200, b"a", 9)), loops),
-            riff(sizes, fmt(bits=32, tag=3), b"data\xff\xff\xff\xff" + AUDIO, chunk(b"id3 ", id3(*FRAMES, flags=0x80)), magic=b"RF64"),
-            id3((b"TT2", b"\0x"), (b"PIC", b"\0PNG\3\0ab"), version=2) + mpeg + b"TAGtitle".ljust(128),
-            aiff(), caf(), w64(), flac(), opus()]
+    return [
+        riff(
+            bext(b"x", history=b"A=PCM"),
+            fmt(2, mask=3),
+            chunk(b"data", AUDIO),
+            info(INAM=b"\xe9"),
+            cues((200, b"a", 9)),
+            loops,
+        ),
+        riff(
+            sizes,
+            fmt(bits=32, tag=3),
+            b"data\xff\xff\xff\xff" + AUDIO,
+            chunk(b"id3 ", id3(*FRAMES, flags=0x80)),
+            magic=b"RF64",
+        ),
+        id3((b"TT2", b"\0x"), (b"PIC", b"\0PNG\3\0ab"), version=2) + mpeg + b"TAGtitle".ljust(128),
+        aiff(),
+        caf(),
+        w64(),
+        flac(),
+        opus(),
+    ]

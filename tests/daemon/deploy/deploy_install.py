@@ -10,17 +10,27 @@ import unittest
 from pathlib import Path
 
 from support import waves
-from support.daemon import poll, short_wav
+from support.daemon import poll
 from support.programs import ROOT
 
-PARTS = ("bin/shellac", "bin/shellacd", "share/man/man1/shellac.1", "share/man/man5/shellacd.ini.5", "share/man/man8/shellacd.8",
-         "share/bash-completion/completions/shellac", "lib/sysusers.d/shellac.conf", "lib/systemd/system/shellacd.service",
-         "lib/systemd/system/shellacd.socket")
+PARTS = (
+    "bin/shellac",
+    "bin/shellacd",
+    "share/man/man1/shellac.1",
+    "share/man/man5/shellacd.ini.5",
+    "share/man/man8/shellacd.8",
+    "share/bash-completion/completions/shellac",
+    "lib/sysusers.d/shellac.conf",
+    "lib/systemd/system/shellacd.service",
+    "lib/systemd/system/shellacd.socket",
+)
 
 
 def run(*command, **more):
     clean = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS", "SHELLAC_"))}
-    done = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=clean, **more)
+    done = subprocess.run(
+        list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=clean, **more
+    )
     assert done.returncode == 0, f"{command}: {done.stdout[-3000:]}"
     return done.stdout
 
@@ -37,7 +47,7 @@ class Install(unittest.TestCase):
         clone = scratch / "clone"
         run("git", "clone", "--quiet", ROOT.as_uri(), clone)
         run("make", "deb", "DEPS=no", cwd=clone)
-        cls.package, = (Path(shutil.copy(path, scratch)) for path in clone.glob("build/*.deb"))
+        (cls.package,) = (Path(shutil.copy(path, scratch)) for path in clone.glob("build/*.deb"))
         run("make", "install", f"PREFIX={scratch}/private", cwd=clone)
         for stage in "staged", "removed", "edited":
             run("make", "install", f"DESTDIR={scratch}/{stage}", cwd=clone)
@@ -53,16 +63,31 @@ class Install(unittest.TestCase):
         """Runs the unit's own command."""
         program, flag, settings = re.search(r"^ExecStart=(.*)", unit.read_text(), re.M)[1].split()
         work = Path(tempfile.mkdtemp(dir=self.scratch))
-        (work / "side.wav").write_bytes(short_wav(1))
+        clean = waves.music(16000, 8000)
+        waves.write_wav(work / "side.wav", [waves.with_hiss(clean, 0.005)], 8000)
         with open(work / "log", "w") as log:
-            daemon = subprocess.Popen([f"{root}{program}", flag, f"{root}{settings}", "--listen", "127.0.0.1:0"], cwd=work, stderr=log,
-                                      env={"STATE_DIRECTORY": str(work / "state")})
+            daemon = subprocess.Popen(
+                [f"{root}{program}", flag, f"{root}{settings}", "--listen", "127.0.0.1:0"],
+                cwd=work,
+                stderr=log,
+                env={"STATE_DIRECTORY": str(work / "state")},
+            )
         self.addCleanup(daemon.wait)
         self.addCleanup(daemon.terminate)
         url = poll(lambda: re.search(r"listening on (\S+)", (work / "log").read_text()), "the daemon's address")[1]
-        run("curl", "-sSf", "--noproxy", "*", "-F", "file=@side.wav", "-o", "restored.wav", f"{url}/v1/restore", cwd=work)
+        run(
+            "curl",
+            "-sSf",
+            "--noproxy",
+            "*",
+            "-F",
+            "file=@side.wav",
+            "-o",
+            "restored.wav",
+            f"{url}/v1/restore",
+            cwd=work,
+        )
         (before,), (after,) = (waves.read_wav(work / name)[0] for name in ("side.wav", "restored.wav"))
-        clean = waves.music(8000, 8000)
         self.assertGreater(waves.snr_db(clean, after), waves.snr_db(clean, before) + 3)
         self.assertIn("<title>", run("curl", "-sSf", "--noproxy", "*", url))
 
@@ -70,13 +95,19 @@ class Install(unittest.TestCase):
         self.assert_restores_by_curl(self.scratch / "private/lib/systemd/system/shellacd.service")
 
     def test_the_package_gives_a_daemon_that_needs_no_checkout(self):
-        self.assert_restores_by_curl(self.scratch / "unpacked/lib/systemd/system/shellacd.service", self.scratch / "unpacked")
+        self.assert_restores_by_curl(
+            self.scratch / "unpacked/lib/systemd/system/shellacd.service", self.scratch / "unpacked"
+        )
 
     def test_destdir_holds_every_part_and_no_file_mentions_it(self):
         staged = self.scratch / "staged"
-        self.assertLess({f"usr/local/{part}" for part in PARTS} | {"etc/shellac/shellacd.ini"}, set(files_under(staged)))
-        self.assertIn("ExecStart=/usr/local/bin/shellacd --config /etc/shellac/shellacd.ini\n",
-                      (staged / "usr/local/lib/systemd/system/shellacd.service").read_text())
+        self.assertLess(
+            {f"usr/local/{part}" for part in PARTS} | {"etc/shellac/shellacd.ini"}, set(files_under(staged))
+        )
+        self.assertIn(
+            "ExecStart=/usr/local/bin/shellacd --config /etc/shellac/shellacd.ini\n",
+            (staged / "usr/local/lib/systemd/system/shellacd.service").read_text(),
+        )
         self.assertEqual(self.litter, "")
 
     def test_uninstall_removes_all_but_settings_that_were_changed(self):
@@ -88,7 +119,9 @@ class Install(unittest.TestCase):
         self.assertRegex(self.package.name, r"^shellac_[\d.]+_\w+\.deb$")
         self.assertRegex(run("dpkg-deb", "--field", self.package, "Depends"), r"libcurl4.*libsndfile1 \(>=")
         self.assertEqual(run("dpkg-deb", "--info", self.package, "conffiles"), "/etc/shellac/shellacd.ini\n")
-        self.assertRegex(run("dpkg-deb", "--info", self.package, "postinst"), r"(?s)systemd-sysusers.*deb-systemd-invoke")
+        self.assertRegex(
+            run("dpkg-deb", "--info", self.package, "postinst"), r"(?s)systemd-sysusers.*deb-systemd-invoke"
+        )
         run("lintian", "--fail-on", "error", self.package)
 
     def test_the_manual_pages_name_every_command_and_setting(self):
@@ -105,6 +138,8 @@ class Install(unittest.TestCase):
             self.assertNotIn("troff:", text)
 
     def test_systemd_accepts_the_units_and_finds_them_little_exposed(self):
-        service, socket = (self.scratch / f"private/lib/systemd/system/shellacd.{kind}" for kind in ("service", "socket"))
+        service, socket = (
+            self.scratch / f"private/lib/systemd/system/shellacd.{kind}" for kind in ("service", "socket")
+        )
         self.assertEqual(run("systemd-analyze", "verify", "--recursive-errors=no", "--man=no", service, socket), "")
         run("systemd-analyze", "security", "--offline=true", "--threshold=15", service)

@@ -20,8 +20,23 @@ class OldCpu(DaemonCase):
             with self.subTest(restorer["name"]):
                 gains = []
                 for prefix in [], OLD_CPU:
-                    subprocess.run([*prefix, SHELLAC, "restore", "-q", source, "-o", self.scratch / "out.wav", "--restorer", restorer["name"],
-                                    "--report", self.scratch / "report.json"], check=True, env={"PATH": "/usr/bin"})
+                    subprocess.run(
+                        [
+                            *prefix,
+                            SHELLAC,
+                            "restore",
+                            "-q",
+                            source,
+                            "-o",
+                            self.scratch / "out.wav",
+                            "--restorer",
+                            restorer["name"],
+                            "--report",
+                            self.scratch / "report.json",
+                        ],
+                        check=True,
+                        env={"PATH": "/usr/bin"},
+                    )
                     gains.append(waves.snr_db(clean, waves.read_wav(self.scratch / "out.wav")[0][0]))
                 self.assertEqual(json.loads((self.scratch / "report.json").read_text())["cpu_types"], ["plain"])
                 self.assertAlmostEqual(*gains, delta=1.5)
@@ -30,3 +45,4 @@ class OldCpu(DaemonCase):
         daemon = self.start(prefix=OLD_CPU)
         job = daemon.wait(daemon.submit(short_wav(0.5), access="flac"))
         self.assertEqual(json.loads(daemon.download(job, "report"))["cpu"], "plain")
+        daemon.kill()  # qemu 7.2 misaligns the stack of a signal handler, so SIGTERM would crash any program of libuv's

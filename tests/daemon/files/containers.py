@@ -36,7 +36,7 @@ def samples(frames=RATE, channels=1, bits=16):
 def walk(raw, order="<", start=12):
     while start + 8 <= len(raw):
         name, size = struct.unpack_from(order + "4sI", raw, start)
-        yield name, raw[start + 8:start + 8 + size]
+        yield name, raw[start + 8 : start + 8 + size]
         start += 8 + size + size % 2
     assert start == len(raw), "the chunks do not fill the file"
 
@@ -51,8 +51,26 @@ def chunks(raw):
 
 
 def bext(description=b"", originator=b"", reference=b"", time=0, history=b"", version=2):
-    return chunk(b"bext", struct.pack("<256s32s32s10s8sQH64s5h180x", description, originator, reference, b"1999-12-31",
-                                      b"23:59:58", time, version, b"U" * 64, -2300, 500, -100, -1800, -2000) + history)
+    return chunk(
+        b"bext",
+        struct.pack(
+            "<256s32s32s10s8sQH64s5h180x",
+            description,
+            originator,
+            reference,
+            b"1999-12-31",
+            b"23:59:58",
+            time,
+            version,
+            b"U" * 64,
+            -2300,
+            500,
+            -100,
+            -1800,
+            -2000,
+        )
+        + history,
+    )
 
 
 def parse_bext(body):
@@ -93,6 +111,7 @@ def syncsafe(size):
 
 def id3(*frames, version=3, flags=0):
     """Each frame is (name, body)."""
+
     def frame(name, body):
         if version == 2:
             return name + len(body).to_bytes(3, "big") + body
@@ -108,8 +127,8 @@ def flac_blocks(raw):
     """[(type, body)]"""
     blocks, at, is_last = [], 4, False
     while not is_last:
-        size, is_last = int.from_bytes(raw[at + 1:at + 4], "big"), raw[at] & 0x80
-        blocks.append((raw[at] & 0x7F, raw[at + 4:at + 4 + size]))
+        size, is_last = int.from_bytes(raw[at + 1 : at + 4], "big"), raw[at] & 0x80
+        blocks.append((raw[at] & 0x7F, raw[at + 4 : at + 4 + size]))
         at += 4 + size
     return blocks
 
@@ -118,8 +137,8 @@ def flac_comments(raw):
     body, found = dict(flac_blocks(raw))[4], []
     at = 8 + struct.unpack_from("<I", body)[0]
     while at < len(body):
-        size, = struct.unpack_from("<I", body, at)
-        found.append(body[at + 4:at + 4 + size].decode())
+        (size,) = struct.unpack_from("<I", body, at)
+        found.append(body[at + 4 : at + 4 + size].decode())
         at += 4 + size
     return found
 
@@ -147,8 +166,18 @@ class FilesCase(ScratchCase):
         """The result's bytes. Its path and its report are left in self.result and self.report."""
         source = source if isinstance(source, Path) else self.save(source)
         self.result, report = self.scratch / f"result.{extension}", self.scratch / "report.json"
-        shellac("restore", source, "-o", self.result, "--threads", 1, "--report", report, *flags,
-                *settings({**({} if "restorer" in options else UNTOUCHED), **options}))
+        shellac(
+            "restore",
+            source,
+            "-o",
+            self.result,
+            "--threads",
+            1,
+            "--report",
+            report,
+            *flags,
+            *settings({**({} if "restorer" in options else UNTOUCHED), **options}),
+        )
         self.report = json.loads(report.read_text())
         self.warnings = {warning["code"]: warning["message"] for warning in self.report["warnings"]}
         return self.result.read_bytes()

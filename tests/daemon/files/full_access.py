@@ -10,19 +10,39 @@ from support import waves
 from support.programs import SAMPLES
 
 # Playback gains in decibels from 1 kHz, as IEC 60098 publishes them.
-RIAA = {20: 19.27, 50: 16.95, 100: 13.09, 200: 8.22, 500: 2.65, 1000: 0, 2000: -2.59, 5000: -8.21, 10000: -13.73, 15000: -17.16, 20000: -19.62}
+RIAA = {
+    20: 19.27,
+    50: 16.95,
+    100: 13.09,
+    200: 8.22,
+    500: 2.65,
+    1000: 0,
+    2000: -2.59,
+    5000: -8.21,
+    10000: -13.73,
+    15000: -17.16,
+    20000: -19.62,
+}
 
 
 def meter(path):
     """(LUFS, true peak in dB)"""
-    summary = run("ffmpeg", "-nostdin", "-i", path, "-af", "ebur128=peak=true", "-f", "null", "-", text=True).stderr.split("Summary")[-1]
+    summary = run(
+        "ffmpeg", "-nostdin", "-i", path, "-af", "ebur128=peak=true", "-f", "null", "-", text=True
+    ).stderr.split("Summary")[-1]
     return tuple(float(re.search(name + r": +(\S+)", summary)[1]) for name in ("I", "Peak"))
 
 
 class Access(FilesCase):
     def copy(self, samples, rate, kind="flac", **options):
         soundfile.write(source := self.scratch / "source.wav", samples, rate, "FLOAT")
-        self.restore(source, "wav", "--access", path := self.scratch / f"copy.{kind}", **{f"access.{key}": value for key, value in options.items()})
+        self.restore(
+            source,
+            "wav",
+            "--access",
+            path := self.scratch / f"copy.{kind}",
+            **{f"access.{key}": value for key, value in options.items()},
+        )
         return path
 
     def gains_db(self, rate, frequencies, **options):
@@ -30,7 +50,7 @@ class Access(FilesCase):
         tones = sum(0.01 * numpy.sin(2 * numpy.pi * hz * time + hz) for hz in frequencies)
         sound, played_rate = decode(self.copy(tones, rate, **options))
         numpy.testing.assert_array_equal(soundfile.read(self.result)[0], tones.astype("f4"))
-        spectrum = numpy.abs(numpy.fft.rfft(sound[played_rate // 2:played_rate // 2 + played_rate, 0]))
+        spectrum = numpy.abs(numpy.fft.rfft(sound[played_rate // 2 : played_rate // 2 + played_rate, 0]))
         return 20 * numpy.log10(spectrum[list(frequencies)] / spectrum[1000])
 
     def test_riaa_is_within_0_2_db_of_its_table_and_the_result_stays_flat(self):
@@ -39,9 +59,15 @@ class Access(FilesCase):
 
     def test_a_turnover_a_rolloff_and_a_lowpass_are_where_they_are_asked_for(self):
         hz = numpy.array([50, 250, 1000, 10000])
-        bass, treble = 10 * numpy.log10(1 + (250 / hz) ** 2), -10 * numpy.log10(1 + (10 ** 0.85 - 1) * (hz / 10000) ** 2)
-        for options, expected in ({}, 0 * bass), ({"turnover_hz": 250}, bass), ({"rolloff_db": -8.5}, treble), \
-                ({"eq": "aes", "turnover_hz": 250, "rolloff_db": 8.5}, bass + treble):
+        bass, treble = 10 * numpy.log10(1 + (250 / hz) ** 2), -10 * numpy.log10(
+            1 + (10**0.85 - 1) * (hz / 10000) ** 2
+        )
+        for options, expected in (
+            ({}, 0 * bass),
+            ({"turnover_hz": 250}, bass),
+            ({"rolloff_db": -8.5}, treble),
+            ({"eq": "aes", "turnover_hz": 250, "rolloff_db": 8.5}, bass + treble),
+        ):
             numpy.testing.assert_allclose(self.gains_db(48000, hz, **options), expected - expected[2], atol=0.2)
         cut = self.gains_db(48000, [1000, 5000, 10000], lowpass_hz=5000)
         self.assertAlmostEqual(cut[1], -3, delta=0.2)
@@ -71,9 +97,9 @@ class Access(FilesCase):
         rate = 22050
         time = numpy.arange(16 * rate) / rate
         side = numpy.random.default_rng(1).normal(0, 0.003, len(time)) * (time > 0.5)
-        side[rate // 2:rate // 2 + 400] += 0.6 * numpy.hanning(400)
+        side[rate // 2 : rate // 2 + 400] += 0.6 * numpy.hanning(400)
         side += 0.004 * numpy.sin(2 * numpy.pi * 660 * time) * (time > 4) * (time < 6)
-        side[6 * rate:9 * rate] += waves.music(3 * rate, rate, 0.2)
+        side[6 * rate : 9 * rate] += waves.music(3 * rate, rate, 0.2)
         side += 0.1 * numpy.sin(2 * numpy.pi * 440 * time) * (time > 9) * numpy.exp(-1.5 * abs(time - 9))
         sound, played_rate = decode(self.copy(side, rate, trim="true"))
         trim = self.report["access"]["trim"]
@@ -83,12 +109,18 @@ class Access(FilesCase):
         self.assertEqual(soundfile.info(self.result).frames, len(side))
 
     def test_title_artist_and_date_carry_over_even_from_one_frame_of_many_channels(self):
-        raw = riff(fmt(6, mask=0x3F), chunk(b"data", b"\0\x10" * 6), info(INAM="Ø 題".encode(), IART=b"Caruso", ICRD=b"1907-03-17"))
+        raw = riff(
+            fmt(6, mask=0x3F),
+            chunk(b"data", b"\0\x10" * 6),
+            info(INAM="Ø 題".encode(), IART=b"Caruso", ICRD=b"1907-03-17"),
+        )
         for kind in "mp3", "opus", "flac":
             with self.subTest(kind):
                 self.restore(raw, "wav", "--access", path := self.scratch / f"copy.{kind}")
                 found = probe(path)
-                self.assertEqual([found["tags"][key] for key in ("title", "artist", "date")], ["Ø 題", "Caruso", "1907-03-17"])
+                self.assertEqual(
+                    [found["tags"][key] for key in ("title", "artist", "date")], ["Ø 題", "Caruso", "1907-03-17"]
+                )
                 self.assertEqual(found["channels"], 2)
 
     def test_a_rate_that_the_coding_lacks_is_refused_at_once(self):

@@ -4,7 +4,20 @@ import struct
 import numpy
 import soundfile
 
-from files.containers import UNTOUCHED, FilesCase, bext, chunk, chunks, cues, fmt, id3, info, riff, samples, silent_flac_frame
+from files.containers import (
+    UNTOUCHED,
+    FilesCase,
+    bext,
+    chunk,
+    chunks,
+    cues,
+    fmt,
+    id3,
+    info,
+    riff,
+    samples,
+    silent_flac_frame,
+)
 from files.tools import decode, ffmpeg, probe, run
 from support import waves
 from support.programs import CORPUS, SHELLAC, needs_corpus, settings
@@ -38,8 +51,16 @@ class Formats(FilesCase):
                 self.assertEqual(soundfile.info(self.result).frames, len(theirs))
 
     def test_lossless_codings_are_read_exactly(self):
-        codings = {"a.aifc": "pcm_s16le", "b.aiff": "pcm_f32be", "c.aiff": "pcm_s8", "d.caf": "pcm_f64le",
-                   "f.wav": "pcm_mulaw", "g.w64": "pcm_f32le", "h.oga": "flac", "i.au": "pcm_s24be"}
+        codings = {
+            "a.aifc": "pcm_s16le",
+            "b.aiff": "pcm_f32be",
+            "c.aiff": "pcm_s8",
+            "d.caf": "pcm_f64le",
+            "f.wav": "pcm_mulaw",
+            "g.w64": "pcm_f32le",
+            "h.oga": "flac",
+            "i.au": "pcm_s24be",
+        }
         for name, coding in codings.items():
             with self.subTest(name):
                 self.assert_decoded_alike(self.convert(name, "-c:a", coding))
@@ -47,8 +68,14 @@ class Formats(FilesCase):
         self.assert_decoded_alike(self.scratch / "alac.caf")
 
     def test_lossy_codings_have_ffmpegs_length_and_become_24_bit(self):
-        codings = {"a.mp3": (), "no-header.mp3": ("-q:a", 4, "-write_xing", 0), "c.mp2": (), "mp3.wav": ("-c:a", "mp3"),
-                   "e.opus": ("-ar", 16000), "f.opus": ("-af", "pan=5.1|FL=c0|FC=0.5*c1|BR=0.2*c0")}
+        codings = {
+            "a.mp3": (),
+            "no-header.mp3": ("-q:a", 4, "-write_xing", 0),
+            "c.mp2": (),
+            "mp3.wav": ("-c:a", "mp3"),
+            "e.opus": ("-ar", 16000),
+            "f.opus": ("-af", "pan=5.1|FL=c0|FC=0.5*c1|BR=0.2*c0"),
+        }
         for name, flags in codings.items():
             with self.subTest(name):
                 self.assert_decoded_alike(self.convert(name, *flags), 0.02 if name == "e.opus" else 0.001)
@@ -63,13 +90,29 @@ class Formats(FilesCase):
         self.assert_decoded_alike(self.save(riff(fmt(16, 384000), chunk(b"data", audio))))
 
     def test_what_ffmpeg_and_sox_write_to_a_pipe_is_read_and_they_read_ours(self):
-        writers = [["ffmpeg", "-i", self.plain, "-c:a", coding, "-f", kind, "-"] for kind, coding in (
-            ("wav", "pcm_s24le"), ("w64", "pcm_s24le"), ("aiff", "pcm_s24be"), ("caf", "pcm_s24be"), ("flac", "flac"))]
+        writers = [
+            ["ffmpeg", "-i", self.plain, "-c:a", coding, "-f", kind, "-"]
+            for kind, coding in (
+                ("wav", "pcm_s24le"),
+                ("w64", "pcm_s24le"),
+                ("aiff", "pcm_s24be"),
+                ("caf", "pcm_s24be"),
+                ("flac", "flac"),
+            )
+        ]
         writers += [["sox", "--ignore-length", self.plain, "-t", kind, "-"] for kind in ("wav", "aiff")]
         expected = chunks(self.plain.read_bytes())[b"data"]
         for writer in writers:
             with self.subTest(writer):
-                done = run(SHELLAC, "restore", "-", "-o", "-", *settings({**UNTOUCHED, "format": "wav"}), input=run(*writer).stdout)
+                done = run(
+                    SHELLAC,
+                    "restore",
+                    "-",
+                    "-o",
+                    "-",
+                    *settings({**UNTOUCHED, "format": "wav"}),
+                    input=run(*writer).stdout,
+                )
                 self.assertNotIn(b"warning", done.stderr)
                 self.assertTrue(run("sox", "-t", "wav", "-", "-t", "raw", "-", input=done.stdout).stdout == expected)
         self.assertTrue(ffmpeg("-i", "-", "-f", "s24le", "-", input=done.stdout) == expected)
@@ -81,7 +124,9 @@ class Formats(FilesCase):
                 self.assertIn("truncated", self.warnings)
 
     def test_joined_oggs_are_read_to_the_end(self):
-        self.restore(b"".join(self.convert(name, "-serial_offset", i).read_bytes() for i, name in enumerate(("a.ogg", "b.ogg"))))
+        self.restore(
+            b"".join(self.convert(name, "-serial_offset", i).read_bytes() for i, name in enumerate(("a.ogg", "b.ogg")))
+        )
         self.assertEqual(self.report["input"]["frames"], 60000)
 
     def test_real_m4a_and_video_are_refused_by_name(self):
@@ -107,16 +152,24 @@ class Formats(FilesCase):
 
 
 class ReadBack(FilesCase):
-    SOURCE = riff(bext(b"Side A", b"Archive", b"REF1", 48000, b"A=ANALOGUE,M=mono,T=EMT\r\n"), fmt(2, bits=24, mask=0x30),
-                  chunk(b"data", samples(8000, 2, 24)), info(INAM="Ø title".encode(), IART=b"Caruso", ICRD=b"1907"),
-                  cues((2000, b"Verse"), (6000, b"Chorus")), chunk(b"iXML", b"<BWFXML/>"))
+    SOURCE = riff(
+        bext(b"Side A", b"Archive", b"REF1", 48000, b"A=ANALOGUE,M=mono,T=EMT\r\n"),
+        fmt(2, bits=24, mask=0x30),
+        chunk(b"data", samples(8000, 2, 24)),
+        info(INAM="Ø title".encode(), IART=b"Caruso", ICRD=b"1907"),
+        cues((2000, b"Verse"), (6000, b"Chorus")),
+        chunk(b"iXML", b"<BWFXML/>"),
+    )
 
     def assert_tags_and_markers(self, has_markers=True):
         found = probe(self.result)
         self.assertEqual([found["tags"][key] for key in ("title", "artist", "date")], ["Ø title", "Caruso", "1907"])
         self.assertIn("BL+BR", found["channel_layout"])
         if has_markers:
-            self.assertEqual([(float(each["start_time"]), each["tags"]["title"]) for each in found["chapters"]], [(0.125, "Verse"), (0.625, "Chorus")])
+            self.assertEqual(
+                [(float(each["start_time"]), each["tags"]["title"]) for each in found["chapters"]],
+                [(0.125, "Verse"), (0.625, "Chorus")],
+            )
         self.assertEqual(soundfile.info(self.result).frames, 7000)
         return found["tags"]
 
@@ -124,8 +177,13 @@ class ReadBack(FilesCase):
         self.restore(self.SOURCE, start=0.125, **{"bext.originator": "Lab"})
         tags = self.assert_tags_and_markers()
         self.assertEqual((tags["time_reference"], tags["originator_reference"]), ("49000", "REF1"))
-        self.assertRegex(run("mediainfo", "-f", self.result, text=True).stdout, r"(?s)Producer +: Lab.*T=EMT / A=PCM,F=8000,W=24,M=stereo,T=shellac")
-        self.assertRegex(run("sndfile-info", "--broadcast", self.result, text=True).stdout, r"(?s)Description +: Side A.*T=shellac")
+        self.assertRegex(
+            run("mediainfo", "-f", self.result, text=True).stdout,
+            r"(?s)Producer +: Lab.*T=EMT / A=PCM,F=8000,W=24,M=stereo,T=shellac",
+        )
+        self.assertRegex(
+            run("sndfile-info", "--broadcast", self.result, text=True).stdout, r"(?s)Description +: Side A.*T=shellac"
+        )
 
     def test_flac(self):
         self.restore(self.SOURCE, "flac", start=0.125)
@@ -141,10 +199,15 @@ class ReadBack(FilesCase):
 
     def test_the_cover_and_tags_of_an_mp3_reach_flac(self):
         ffmpeg("-f", "lavfi", "-i", "color=s=16x16", "-frames", 1, cover := self.scratch / "cover.png")
-        tag = id3((b"TALB", b"\0Arias"), (b"TXXX", b"\0MATRIX\0B-4471"), (b"APIC", b"\0image/png\0\3\0" + cover.read_bytes()))
+        tag = id3(
+            (b"TALB", b"\0Arias"), (b"TXXX", b"\0MATRIX\0B-4471"), (b"APIC", b"\0image/png\0\3\0" + cover.read_bytes())
+        )
         self.restore(tag + ffmpeg("-f", "lavfi", "-i", "sine=d=0.3", "-id3v2_version", 0, "-f", "mp3", "-"), "flac")
         self.assertEqual(run("metaflac", "--export-picture-to=-", self.result).stdout, cover.read_bytes())
-        self.assertEqual(run("metaflac", "--show-tag=ALBUM", "--show-tag=MATRIX", self.result).stdout, b"ALBUM=Arias\nMATRIX=B-4471\n")
+        self.assertEqual(
+            run("metaflac", "--show-tag=ALBUM", "--show-tag=MATRIX", self.result).stdout,
+            b"ALBUM=Arias\nMATRIX=B-4471\n",
+        )
 
     def test_a_cue_sheet_moves_with_an_excerpt(self):
         self.restore(self.SOURCE, "flac")
@@ -152,7 +215,9 @@ class ReadBack(FilesCase):
         run("metaflac", "--import-cuesheet-from=-", self.result, input=sheet, text=True)
         self.restore(self.result.read_bytes(), "flac", start=0.375, duration=0.25)
         sheet = run("metaflac", "--export-cuesheet-to=-", self.result, text=True).stdout
-        self.assertRegex(sheet, r"(?s)FLAC\s+TRACK 02 AUDIO\s+INDEX 01 0\s+TRACK 03 AUDIO\s+INDEX 01 1000\s+REM.*lead-out 255 2000")
+        self.assertRegex(
+            sheet, r"(?s)FLAC\s+TRACK 02 AUDIO\s+INDEX 01 0\s+TRACK 03 AUDIO\s+INDEX 01 1000\s+REM.*lead-out 255 2000"
+        )
 
     def test_the_chunks_that_flac_stored_come_back_in_a_wav(self):
         source = riff(bext(b"Side A"), fmt(), chunk(b"data", samples()), cues((2000, b"Verse")))

@@ -1,8 +1,23 @@
 """What survives, what moves, and what is left behind."""
 import struct
 
-from files.containers import (UNTOUCHED, FilesCase, bext, chunk, chunks, cues, flac_blocks, flac_comments, fmt, id3, info,
-                              parse_bext, parse_cues, riff, samples)
+from files.containers import (
+    UNTOUCHED,
+    FilesCase,
+    bext,
+    chunk,
+    chunks,
+    cues,
+    flac_blocks,
+    flac_comments,
+    fmt,
+    id3,
+    info,
+    parse_bext,
+    parse_cues,
+    riff,
+    samples,
+)
 from support.programs import settings, shellac
 
 DATA = chunk(b"data", samples())
@@ -14,15 +29,28 @@ TAG = id3((b"TIT2", b"\1" + "Ø title".encode("utf-16")), (b"APIC", b"\0image/pn
 
 
 def broadcast(*more, **fields):
-    fields = {"description": b"Side A \xe9", "originator": b"Archive", "time": 2 ** 32 - 100, "history": HISTORY, **fields}
+    fields = {
+        "description": b"Side A \xe9",
+        "originator": b"Archive",
+        "time": 2**32 - 100,
+        "history": HISTORY,
+        **fields,
+    }
     return riff(bext(**fields), fmt(), DATA, *more)
 
 
 class WithinWav(FilesCase):
     def test_chunks_survive_byte_for_byte_known_or_not(self):
-        raw = broadcast(chunk(b"iXML", XML), chunk(b"axml", XML), info(INAM=b"Caf\xe9", IXYZ=b"odd"), cues(*POINTS),
-                        chunk(b"id3 ", TAG), chunk(b"wHat", b"\1\2\3"), chunk(b"big ", bytes(range(256)) * 5000),
-                        *(chunk(b"x%03d" % i, b"%d" % i) for i in range(100)))
+        raw = broadcast(
+            chunk(b"iXML", XML),
+            chunk(b"axml", XML),
+            info(INAM=b"Caf\xe9", IXYZ=b"odd"),
+            cues(*POINTS),
+            chunk(b"id3 ", TAG),
+            chunk(b"wHat", b"\1\2\3"),
+            chunk(b"big ", bytes(range(256)) * 5000),
+            *(chunk(b"x%03d" % i, b"%d" % i) for i in range(100)),
+        )
         before, after = chunks(raw), chunks(self.restore(raw))
         del before[b"bext"], after[b"bext"]
         self.assertEqual(after, before)
@@ -36,14 +64,20 @@ class WithinWav(FilesCase):
                 before, after = (parse_bext(chunks(each)[b"bext"]) for each in (raw, result))
                 *old, new, end = after["history"].split(b"\r\n")
                 self.assertEqual((old, end), (before["history"].splitlines(), b""))
-                self.assertRegex(new, rb"^A=PCM,F=8000,W=16,M=mono,T=shellac \d[^,]*gabor-smcmc[^,]*seed=7[^,]*protect[^,]*$")
+                self.assertRegex(
+                    new, rb"^A=PCM,F=8000,W=16,M=mono,T=shellac \d[^,]*gabor-smcmc[^,]*seed=7[^,]*protect[^,]*$"
+                )
                 for field in "description", "originator", "date", "clock", "time", "version":
                     self.assertEqual(after[field], before[field])
                 self.assertLess(result.index(b"bext"), result.index(b"data"))
 
     def test_what_describes_the_old_audio_is_left_behind(self):
         tag = id3((b"TIT2", b"\0Kept"), (b"TXXX", b"\0replaygain_track_gain\0-3 dB"), (b"RVA2", b"x\0\1\0\0\0"))
-        found = chunks(self.restore(broadcast(*(chunk(name, bytes(16)) for name in (b"MD5 ", b"PEAK", b"levl")), chunk(b"id3 ", tag))))
+        found = chunks(
+            self.restore(
+                broadcast(*(chunk(name, bytes(16)) for name in (b"MD5 ", b"PEAK", b"levl")), chunk(b"id3 ", tag))
+            )
+        )
         self.assertEqual(set(found), {b"fmt ", b"bext", b"INFO", b"data", b"id3 "})
         self.assertEqual(found[b"id3 "], id3((b"TIT2", b"\0Kept")))
         fields = parse_bext(found[b"bext"])
@@ -55,7 +89,7 @@ class WithinWav(FilesCase):
 
         raw = broadcast(cues(*POINTS), chunk(b"iXML", XML), chunk(b"smpl", sampler((100, 200), (4500, 5500))))
         found = chunks(self.restore(raw, start=0.5, duration=0.25))
-        self.assertEqual(parse_bext(found[b"bext"])["time"], 2 ** 32 + 3900)
+        self.assertEqual(parse_bext(found[b"bext"])["time"], 2**32 + 3900)
         self.assertEqual(parse_cues(found), [(0, b"Verse", 1000), (1000, "Café".encode())])
         self.assertEqual((found[b"smpl"], found[b"iXML"]), (sampler((500, 1500)), XML))
 
@@ -63,14 +97,26 @@ class WithinWav(FilesCase):
         options = {"bext.description": "Ø", "bext.originator": "o" * 32, "bext.originator_reference": "REF"}
         for raw in broadcast(), riff(fmt(), DATA):
             fields = parse_bext(chunks(self.restore(raw, **options))[b"bext"])
-            self.assertEqual([fields[key].decode() for key in ("description", "originator", "reference")], list(options.values()))
+            self.assertEqual(
+                [fields[key].decode() for key in ("description", "originator", "reference")], list(options.values())
+            )
         self.assertIn("bext.originator", self.refusal(broadcast(), status=2, **{"bext.originator": "é" * 17}))
 
     def test_each_file_of_a_batch_keeps_its_own(self):
         names = b"first", b"second"
         for name in names:
-            self.save(broadcast(info(INAM=name), description=name, history=(b"T=" + name + b"\r\n") * 120), name.decode() + ".wav")
-        shellac("restore", self.scratch / "first.wav", self.scratch / "second.wav", "-o", f"{self.scratch}/out/", *settings(UNTOUCHED))
+            self.save(
+                broadcast(info(INAM=name), description=name, history=(b"T=" + name + b"\r\n") * 120),
+                name.decode() + ".wav",
+            )
+        shellac(
+            "restore",
+            self.scratch / "first.wav",
+            self.scratch / "second.wav",
+            "-o",
+            f"{self.scratch}/out/",
+            *settings(UNTOUCHED),
+        )
         for name, other in names, names[::-1]:
             result = (self.scratch / "out" / (name.decode() + ".wav")).read_bytes()
             self.assertEqual((result.count(name), result.count(other), result.count(b"T=shellac")), (122, 0, 1))
@@ -83,7 +129,7 @@ class AcrossContainers(FilesCase):
             with self.subTest(extension):
                 found = chunks(self.restore(self.restore(raw, extension)))
                 fields = parse_bext(found[b"bext"])
-                self.assertEqual((fields["originator"], fields["time"]), (b"Archive", 2 ** 32 - 100))
+                self.assertEqual((fields["originator"], fields["time"]), (b"Archive", 2**32 - 100))
                 self.assertRegex(fields["history"], b"^" + HISTORY + rb"(A=PCM.*\r\n){2}$")
                 self.assertEqual([point[:2] for point in parse_cues(found)], [point[:2] for point in POINTS])
                 self.assertEqual(found[b"iXML"], XML)
@@ -97,10 +143,12 @@ class AcrossContainers(FilesCase):
 
     def test_every_version_of_id3_is_understood(self):
         title = "Ø ÿ title"
-        tags = {"2.2": id3((b"TT2", b"\0" + title.encode("latin-1")), version=2),
-                "2.3, unsynchronised": id3((b"TIT2", b"\1" + title.encode("utf-16")), flags=0x80),
-                "2.4": id3((b"PRIV", bytes(200)), (b"TIT2", b"\3" + title.encode()), version=4),
-                "1": b"TAG" + title.encode("latin-1").ljust(125)}
+        tags = {
+            "2.2": id3((b"TT2", b"\0" + title.encode("latin-1")), version=2),
+            "2.3, unsynchronised": id3((b"TIT2", b"\1" + title.encode("utf-16")), flags=0x80),
+            "2.4": id3((b"PRIV", bytes(200)), (b"TIT2", b"\3" + title.encode()), version=4),
+            "1": b"TAG" + title.encode("latin-1").ljust(125),
+        }
         for version, tag in tags.items():
             with self.subTest(version):
                 self.assertIn("TITLE=" + title, flac_comments(self.restore(riff(fmt(), DATA) + tag, "flac")))
@@ -109,20 +157,31 @@ class AcrossContainers(FilesCase):
         plain = self.restore(riff(fmt(), DATA), "flac")
         kept = ["artist=One", "ARTIST=Two", "MATRIX=B-4471", "EMPTY="]
         comments = [text.encode() for text in kept + ["REPLAYGAIN_TRACK_GAIN=-3 dB"]]
-        blocks = [flac_blocks(plain)[0], (2, b"abcdprivate"),
-                  (4, struct.pack("<II", 0, len(comments)) + b"".join(struct.pack("<I", len(c)) + c for c in comments)),
-                  (6, struct.pack(">II9sI16xI", 3, 9, b"image/png", 0, len(PICTURE)) + PICTURE)]
-        head = b"".join(bytes([kind | 0x80 * (kind == 6)]) + len(body).to_bytes(3, "big") + body for kind, body in blocks)
-        result = self.restore(b"fLaC" + head + plain[4 + sum(4 + len(body) for _, body in flac_blocks(plain)):], "flac")
+        blocks = [
+            flac_blocks(plain)[0],
+            (2, b"abcdprivate"),
+            (4, struct.pack("<II", 0, len(comments)) + b"".join(struct.pack("<I", len(c)) + c for c in comments)),
+            (6, struct.pack(">II9sI16xI", 3, 9, b"image/png", 0, len(PICTURE)) + PICTURE),
+        ]
+        head = b"".join(
+            bytes([kind | 0x80 * (kind == 6)]) + len(body).to_bytes(3, "big") + body for kind, body in blocks
+        )
+        result = self.restore(
+            b"fLaC" + head + plain[4 + sum(4 + len(body) for _, body in flac_blocks(plain)) :], "flac"
+        )
         *others, history = flac_comments(result)
         self.assertEqual(others, kept)
         self.assertRegex(history, "^CODING_HISTORY=A=PCM,F=8000")
-        self.assertEqual([block for block in flac_blocks(result) if block[0] in (0, 2, 6)], [blocks[i] for i in (0, 1, 3)])
+        self.assertEqual(
+            [block for block in flac_blocks(result) if block[0] in (0, 2, 6)], [blocks[i] for i in (0, 1, 3)]
+        )
 
     def test_an_excerpt_moves_the_markers_of_each_container(self):
         for extension in "flac", "aiff", "caf":
             with self.subTest(extension):
-                excerpt = self.restore(self.restore(broadcast(cues(*POINTS)), extension), extension, start=0.5, duration=0.25)
+                excerpt = self.restore(
+                    self.restore(broadcast(cues(*POINTS)), extension), extension, start=0.5, duration=0.25
+                )
                 found = chunks(self.restore(excerpt))
                 self.assertEqual(parse_cues(found), [(1000, "Café".encode())])
-                self.assertEqual(parse_bext(found[b"bext"])["time"], 2 ** 32 + 3900)
+                self.assertEqual(parse_bext(found[b"bext"])["time"], 2**32 + 3900)

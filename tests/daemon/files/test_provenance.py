@@ -35,8 +35,13 @@ class Provenance(FilesCase):
         self.assertEqual(report["output"]["sha256"], sha256(self.restored))
         self.assertEqual(report["output"]["samples_sha256"], sha256(chunks(self.restored)[b"data"]))
         self.assertIn(report["version"], shellac("--version").stdout)
-        self.assertEqual((report["seed"], report["options"]["quality"], report["output"]["first_frame"]), (5, "standard", 1000))
-        self.assertEqual([(stage["restorer"], bool(stage["found"])) for stage in report["stages"]], [("dehum", True), ("gabor-smcmc", True)])
+        self.assertEqual(
+            (report["seed"], report["options"]["quality"], report["output"]["first_frame"]), (5, "standard", 1000)
+        )
+        self.assertEqual(
+            [(stage["restorer"], bool(stage["found"])) for stage in report["stages"]],
+            [("dehum", True), ("gabor-smcmc", True)],
+        )
 
     def test_verify_repeats_the_samples(self):
         self.assert_verdict(self.verify(), 0, "The samples match")
@@ -62,7 +67,9 @@ class ThroughTheDaemon(FilesCase, DaemonCase):
         options = {"restorer": "gabor-smcmc", "seed": 3, "access": "opus"}
         job = daemon.wait(daemon.submit(SOUND, options, name=name, external_id="shelf 4"))
         copy = self.scratch / "copy.opus"
-        self.assertEqual(daemon.download(job), self.restore(SOUND, "wav", "--access", copy, **dict(reversed(options.items()))))
+        self.assertEqual(
+            daemon.download(job), self.restore(SOUND, "wav", "--access", copy, **dict(reversed(options.items())))
+        )
         self.assertEqual(daemon.download(job, "access"), copy.read_bytes())
         report = daemon.download(job, "report")
         self.assertIn("match", shellac("verify", self.save(report, "remote.json"), self.save(SOUND)).stdout)

@@ -30,8 +30,13 @@ class Reading(FilesCase):
             "a tag before": tag + riff(fmt(), data),
             "tags after": riff(fmt(), data) + tag + b"TAG" + bytes(125),
             "BW64": riff(sizes, fmt(), b"data\xff\xff\xff\xff" + AUDIO, info(INAM=b"Title"), magic=b"BW64"),
-            "RIFX": chunk(b"RIFX", b"WAVE" + chunk(b"fmt ", struct.pack(">HHIIHH", 1, 1, 8000, 16000, 2, 16), ">")
-                          + chunk(b"data", swapped, ">"), ">"),
+            "RIFX": chunk(
+                b"RIFX",
+                b"WAVE"
+                + chunk(b"fmt ", struct.pack(">HHIIHH", 1, 1, 8000, 16000, 2, 16), ">")
+                + chunk(b"data", swapped, ">"),
+                ">",
+            ),
         }
         for name, raw in layouts.items():
             with self.subTest(name):
@@ -60,7 +65,7 @@ class Reading(FilesCase):
     def test_a_cut_off_flac_keeps_its_whole_frames(self):
         audio = samples(20000)
         flac = self.restore(riff(fmt(), chunk(b"data", audio)), "flac")
-        self.assertEqual(chunks(self.restore(flac[:-100]))[b"data"], audio[:2 * 16384])
+        self.assertEqual(chunks(self.restore(flac[:-100]))[b"data"], audio[: 2 * 16384])
         self.assertIn("3616 frames", self.warnings["truncated"])
 
     def test_nans_and_infinities_are_mended_with_a_warning(self):
@@ -72,8 +77,12 @@ class Reading(FilesCase):
 
     def test_what_cannot_be_read_is_refused_by_name_with_the_line_that_converts_it(self):
         foreign = {
-            "M4A": b"\0\0\0\x20ftypM4A ", "MP4": b"\0\0\0\x20ftypisom", "Matroska": b"\x1a\x45\xdf\xa3",
-            "AVI": b"RIFF\0\0\0\0AVI ", "AAC": id3() + b"\xff\xf1\x50\x80", "0x2000": riff(fmt(tag=0x2000), chunk(b"data", AUDIO)),
+            "M4A": b"\0\0\0\x20ftypM4A ",
+            "MP4": b"\0\0\0\x20ftypisom",
+            "Matroska": b"\x1a\x45\xdf\xa3",
+            "AVI": b"RIFF\0\0\0\0AVI ",
+            "AAC": id3() + b"\xff\xf1\x50\x80",
+            "0x2000": riff(fmt(tag=0x2000), chunk(b"data", AUDIO)),
             "not audio": b"Sleeve notes\n",
         }
         for name, head in foreign.items():
@@ -81,9 +90,13 @@ class Reading(FilesCase):
                 self.assertRegex(self.refusal(head + bytes(500)), name + ".*ffmpeg -i")
 
     def test_a_file_with_no_sound_in_it_is_refused_with_the_reason(self):
-        for reason, raw in ("empty", b""), ("0 frames", riff(fmt(), chunk(b"data", b""), info(INAM=b"x"))), \
-                ("0 channels", riff(fmt(channels=0), chunk(b"data", AUDIO))), ("cut off", riff(fmt())[:24]), \
-                ("sample rate", riff(fmt(rate=0), chunk(b"data", AUDIO))):
+        for reason, raw in (
+            ("empty", b""),
+            ("0 frames", riff(fmt(), chunk(b"data", b""), info(INAM=b"x"))),
+            ("0 channels", riff(fmt(channels=0), chunk(b"data", AUDIO))),
+            ("cut off", riff(fmt())[:24]),
+            ("sample rate", riff(fmt(rate=0), chunk(b"data", AUDIO))),
+        ):
             with self.subTest(reason):
                 self.assertIn(reason, self.refusal(raw))
 

@@ -14,7 +14,10 @@ class Writing(FilesCase):
     def test_untouched_audio_keeps_its_depth_and_every_bit(self):
         floats = struct.pack("<4f", 1.5, -0.0, 1e-40, -3) + samples(500, bits="float")
         doubles = struct.pack("<500d", *waves.music(500))
-        for tag, bits, audio in [(1, bits, noise_bytes(1200)) for bits in (8, 16, 24, 32)] + [(3, 32, floats), (3, 64, doubles)]:
+        for tag, bits, audio in [(1, bits, noise_bytes(1200)) for bits in (8, 16, 24, 32)] + [
+            (3, 32, floats),
+            (3, 64, doubles),
+        ]:
             with self.subTest(tag=tag, bits=bits):
                 found = chunks(self.restore(riff(fmt(2, bits=bits, tag=tag), chunk(b"data", audio))))
                 self.assertEqual(found[b"fmt "][:16], fmt(2, bits=bits, tag=tag)[8:])
@@ -48,7 +51,9 @@ class Writing(FilesCase):
         for bits, options in (16, {}), (24, {}), (24, {"bits": 16}):
             with self.subTest((bits, options)):
                 raw, path = waves.wav_bytes([sound], 8000, bits), self.scratch / "residual.wav"
-                (result,), _ = waves.read_wav(self.restore(raw, "wav", "--residual", path, max_reduction_db=20, **options))
+                (result,), _ = waves.read_wav(
+                    self.restore(raw, "wav", "--residual", path, max_reduction_db=20, **options)
+                )
                 (residual,), _ = waves.read_wav(path)
                 self.assertGreater(max(residual), 0.003)
                 self.assertEqual([a + b for a, b in zip(result, residual)], waves.read_wav(raw)[0][0])

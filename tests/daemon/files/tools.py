@@ -20,8 +20,12 @@ def probe(path):
     found = json.loads(run("ffprobe", "-of", "json", "-show_format", "-show_streams", "-show_chapters", path).stdout)
     stream = next(each for each in found["streams"] if each["codec_type"] == "audio")
     tags = {**found["format"].get("tags", {}), **stream.get("tags", {})}
-    return {**stream, "tags": {key.lower(): value for key, value in tags.items()}, "chapters": found["chapters"],
-            "pictures": len(found["streams"]) - 1}
+    return {
+        **stream,
+        "tags": {key.lower(): value for key, value in tags.items()},
+        "chapters": found["chapters"],
+        "pictures": len(found["streams"]) - 1,
+    }
 
 
 def decode(path):

@@ -7,11 +7,11 @@
 
 #include "core/base/digest.h"
 
-enum { DEEPEST = 8 };
+enum { DEEPEST = 8, LONGEST_NAME = 48 };
 
 typedef struct {
     Text *text;
-    const char *open[DEEPEST];
+    char open[DEEPEST][LONGEST_NAME];
     int depth;
     const json_t *report;
     char event_id[48], agent_id[96];
@@ -20,7 +20,7 @@ typedef struct {
 static void begin(Xml *xml, const char *name, const char *attributes)
 {
     text_printf(xml->text, "%*s<%s%s>\n", 2 * xml->depth, "", name, attributes);
-    xml->open[xml->depth++] = name;
+    snprintf(xml->open[xml->depth++], LONGEST_NAME, "%s", name);
 }
 
 static void end(Xml *xml)
@@ -59,7 +59,7 @@ static const char *text_of(const json_t *object, const char *key)
 /* KINDIdentifier with its type and value, and for a link its role, such as linkingAgentRole. */
 static void identifier(Xml *xml, const char *kind, const char *type, const char *value, const char *role)
 {
-    char outer[48], inner[64];
+    char outer[LONGEST_NAME], inner[64];
     snprintf(outer, sizeof outer, "%sIdentifier", kind);
     begin(xml, outer, "");
     snprintf(inner, sizeof inner, "%sType", outer);
