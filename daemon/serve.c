@@ -46,7 +46,7 @@ static void keep_fixed_settings(const DaemonSettings *old, DaemonSettings *new)
 
 static void reload(Daemon *daemon)
 {
-    notifier_begin_reload();
+    notifier_begin_reload(&daemon->notifier);
     DaemonSettings settings;
     Error error;
     if (flags_read_settings(daemon->flags, &settings, &error) && settings_finish(&settings, &error) &&
@@ -58,7 +58,7 @@ static void reload(Daemon *daemon)
     } else {
         log_line(LOG_LEVEL_ERROR, "kept the old settings: %s", error.message);
     }
-    notifier_end_reload();
+    notifier_end_reload(&daemon->notifier);
 }
 
 /* The loop then has nothing left, and ends. */

@@ -12,7 +12,8 @@ NODE_MODULES = ROOT / "build" / "node_modules"
 
 
 def unpacked(package, program):
-    folder = subprocess.run([Path(__file__).with_name("unpack.sh"), package], stdout=subprocess.PIPE, text=True, check=True)
+    folder = subprocess.run([Path(__file__).with_name("unpack.sh"), package], stdout=subprocess.PIPE, text=True,
+                            check=True)
     return Path(folder.stdout.strip()) / program
 
 
@@ -40,17 +41,15 @@ def make_certificate(folder, name):
 def nginx(folder, server):
     """Runs nginx in one process on a loopback port, with `server` as its server block, and gives its URL."""
     folder = Path(folder)
-    temporary = "".join(f"{kind}_temp_path {folder}/{kind}; " for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
-    with socket.create_server(("127.0.0.1", 0), backlog=1024) as listener:
-        port = listener.getsockname()[1]
-        listener.setblocking(False)
-        (folder / "nginx.conf").write_text(
-            f"daemon off; master_process off; pid {folder}/nginx.pid; events {{}}\n"
-            f"http {{ access_log {folder}/access.log; {temporary} server {{ listen 127.0.0.1:{port}; {server} }} }}\n")
-        # nginx takes over the sockets that NGINX lists, so nobody else can take the port meanwhile.
-        process = subprocess.Popen([unpacked("nginx", "usr/sbin/nginx"), "-p", folder, "-c", folder / "nginx.conf",
-                                    "-e", folder / "error.log"], pass_fds=[listener.fileno()],
-                                   env={"NGINX": f"{listener.fileno()};"})
+    temporary = "".join(f"{kind}_temp_path {folder}/{kind}; "
+                        for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    (folder / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {folder}/nginx.pid; events {{}}\n"
+        f"http {{ access_log {folder}/access.log; {temporary} server {{ listen 127.0.0.1:{port}; {server} }} }}\n")
+    process = subprocess.Popen([unpacked("nginx", "usr/sbin/nginx"), "-p", folder, "-c", folder / "nginx.conf",
+                                "-e", folder / "error.log"])
     try:
         poll(lambda: (folder / "nginx.pid").exists() or process.poll() is not None, "nginx")
         assert process.poll() is None, (folder / "error.log").read_text()

@@ -1,0 +1,205 @@
+#!/usr/bin/python3
+"""The daemon under load, on loopback, beside its yardsticks in the same run. Take it on a quiet machine.
+
+status    a job's status by wrk, while every worker is busy and 200 event streams are open, against nginx with a
+          static file of the same size; both write a log line for each request, and the daemon checks a token
+upload    the time until 202, against sha256sum and a synced copy of the same file
+scale     submitting and listing with 10,000 queued and 100,000 finished jobs, against the same with 100 of each
+overhead  POST /v1/restore by curl, against `shellac restore` on the same file
+"""
+from __future__ import annotations
+
+import argparse
+import contextlib
+import os
+import re
+import selectors
+import sqlite3
+import statistics
+import sys
+import tempfile
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, Callable, Iterator
+
+import corpus
+from speed import make_input
+
+sys.path.insert(0, str(corpus.ROOT / "tests" / "daemon"))
+from support.daemon import Daemon, job_path, long_wav, short_wav  # noqa: E402
+from support.tools import nginx, run  # noqa: E402
+from support.wire import head  # noqa: E402
+
+STREAMS = 200
+SLOW: dict[str, object] = {"restorer": "stable-pf", "quality": "best"}
+MILLISECONDS = {"us": 1e-3, "ms": 1, "s": 1e3}
+
+
+@contextlib.contextmanager
+def serving(folder: Path, *flags: object, **more: object) -> Iterator[Any]:
+    daemon = Daemon(folder, *flags, **more).start()
+    try:
+        yield daemon
+    finally:
+        daemon.stop()
+
+
+def seconds_of(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def medians(rounds: int, *actions: Callable[[], object]) -> list[float]:
+    """The actions take turns, so that whatever else the machine does falls on all of them."""
+    times = [[seconds_of(action) for action in actions] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times)]
+
+
+@contextlib.contextmanager
+def following(client: Any, jobs: list[Any]) -> Iterator[None]:
+    """Keeps STREAMS event streams open, and reads all that they send."""
+    streams, is_over = selectors.DefaultSelector(), threading.Event()
+    for index in range(STREAMS):
+        sock = client.daemon.socket()
+        sock.sendall(head("GET", jobs[index % len(jobs)]["links"]["events"], client.headers()))
+        streams.register(sock, selectors.EVENT_READ, sock)
+
+    def read() -> None:
+        while not is_over.is_set():
+            for key, _ in streams.select(0.1):
+                if not key.data.recv(1 << 20):
+                    streams.unregister(key.data)
+
+    reader = threading.Thread(target=read)
+    reader.start()
+    try:
+        yield
+        if len(streams.get_map()) != STREAMS:
+            sys.exit("some event streams ended early")
+    finally:
+        is_over.set()
+        reader.join()
+        for key in list(streams.get_map().values()):
+            key.data.close()
+
+
+def wrk(url: str, token: str, seconds: int) -> tuple[float, float]:
+    """Requests a second, and the 99th percentile in milliseconds."""
+    said = run("wrk", "-t1", "-c16", f"-d{seconds}s", "--latency", "-H", f"Authorization: Bearer {token}", url)
+    rate, tail = re.search(r"Requests/sec:\s+(\S+)", said), re.search(r"99%\s+([\d.]+)(\w+)", said)
+    if not rate or not tail or "Non-2xx" in said or "Socket errors" in said:
+        sys.exit(said)
+    return float(rate[1]), float(tail[1]) * MILLISECONDS[tail[2]]
+
+
+def status(folder: Path, is_quick: bool) -> None:
+    with serving(folder) as daemon:
+        user = daemon.add_user("bench")
+        jobs = [user.submit(long_wav(1200, 44100), SLOW)]
+        jobs += [user.submit(None, SLOW, source=jobs[0]["id"]) for _ in range(2 * len(os.sched_getaffinity(0)))]
+        body = user.get(job_path(jobs[0])).body
+        (folder / "job.json").write_bytes(body)
+        with following(user, jobs), nginx(folder, f"root {folder}; keepalive_requests 1000000;") as static:
+            ours = wrk(daemon.url + job_path(jobs[0]), user.token, 2 if is_quick else 10)
+            theirs = wrk(static + "/job.json", user.token, 2 if is_quick else 10)
+            health = daemon.get("/healthz").json
+    print(f"status    {len(body)} bytes, {health['busy_workers']} of {health['workers']} workers busy: "
+          f"{ours[0]:.0f} requests/s, p99 {ours[1]:.2f} ms (target: under 10); nginx {theirs[0]:.0f} requests/s, "
+          f"p99 {theirs[1]:.2f} ms; ratio {ours[0] / theirs[0]:.2f} (target: 0.25 or more)")
+
+
+def upload(folder: Path, is_quick: bool) -> None:
+    path, copy = folder / "large.wav", folder / "copy.wav"
+    path.write_bytes(long_wav(600 if is_quick else 6000, 48000))
+    os.sync()
+
+    def hash_and_copy() -> None:
+        run("sha256sum", path)
+        run("dd", f"if={path}", f"of={copy}", "bs=1M", "conv=fsync")
+
+    with serving(folder) as daemon:
+        def send(*how: object) -> float:
+            seconds = seconds_of(lambda: run("curl", "-fsS", *how, daemon.url + "/v1/jobs?duration=1"))
+            daemon.delete(job_path(daemon.jobs()[0]), expect=204)
+            return seconds
+
+        rounds = [(send("-X", "POST", "-T", path), send("-F", f"file=@{path}"), seconds_of(hash_and_copy))
+                  for _ in range(3)]
+    bare, form, plain = (path.stat().st_size / 1e6 / statistics.median(column) for column in zip(*rounds))
+    print(f"upload    {path.stat().st_size / 1e6:.0f} MB: bare {bare:.0f} MB/s, multipart {form:.0f} MB/s; "
+          f"sha256sum and a synced copy {plain:.0f} MB/s; ratio {min(bare, form) / plain:.2f} (target: 0.5 or more)")
+
+
+def multiply_finished_job(state: Path, count: int) -> None:
+    """Restoring so many would take hours, so the one real row is copied, under new ids and names."""
+    with contextlib.closing(sqlite3.connect(state / "shellac.db")) as database, database:
+        columns = [row[1] for row in database.execute("PRAGMA table_info(jobs)") if row[1] != "number"]
+        fresh = {"id": "lower(hex(randomblob(12)))", "name": "'side ' || n || '.wav'", "external_id": "'disc-' || n",
+                 "review_score": "abs(random() % 1000) / 1000.0"}
+        database.execute(f"WITH RECURSIVE copies(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM copies WHERE n < {count}) "
+                         f"INSERT INTO jobs ({', '.join(columns)}) "
+                         f"SELECT {', '.join(fresh.get(name, name) for name in columns)} "
+                         "FROM copies, (SELECT * FROM jobs LIMIT 1)")
+
+
+def time_with_backlog(folder: Path, queued: int, finished: int) -> dict[str, float]:
+    with serving(folder, "--workers", 1, "--max-queue", 2 * queued + 1000) as daemon:
+        user = daemon.add_user("bench")
+        user.wait(user.submit(short_wav(), name="side 1.wav"))
+        daemon.stop()
+        multiply_finished_job(daemon.state, finished)
+        daemon.start()
+        # Small on disk, and far slower to restore than to submit.
+        audio, options = short_wav(2), {**SLOW, "stable-pf.particles": 4096}
+        with ThreadPoolExecutor(16) as pool:
+            list(pool.map(lambda _: user.submit(audio, options), range(queued)))
+        lists = ("", "state=queued", "state=done", "sort=review", "external_id=disc-7", "name=side+77.wav")
+        times = {"submit": medians(50, lambda: user.submit(audio, options))[0]}
+        for query in lists:
+            times[f"list {query}"] = medians(50, lambda: user.get(f"/v1/jobs?{query}", expect=200))[0]
+        if daemon.get("/healthz").json["queued"] < 0.9 * queued:
+            sys.exit("the queue drained while it was being measured")
+        return times
+
+
+def scale(folder: Path, is_quick: bool) -> None:
+    queued, finished = (500, 5000) if is_quick else (10_000, 100_000)
+    small, large = time_with_backlog(folder, 100, 100), time_with_backlog(folder, queued, finished)
+    print(f"scale     100 and 100 jobs, then {queued} queued and {finished} finished (target: a ratio of 2 or less)")
+    for name in small:
+        print(f"          {name:24} {1e3 * small[name]:6.2f} ms {1e3 * large[name]:6.2f} ms  "
+              f"{large[name] / small[name]:.2f}")
+
+
+def overhead(folder: Path, is_quick: bool) -> None:
+    out = folder / "out.wav"
+    with serving(folder) as daemon:
+        for seconds, rounds, target in ((1, 21, "30 ms"), (20 if is_quick else 180, 5, "5%")):
+            path = make_input(folder, "disc", seconds, 44100, 2)
+            bare, served = medians(rounds, lambda: run(corpus.SHELLAC, "restore", path, "-o", out, "--quiet"),
+                                   lambda: run("curl", "-fsS", "-F", f"file=@{path}", "-o", out,
+                                               daemon.url + "/v1/restore"))
+            print(f"overhead  {seconds} s of stereo: command {1e3 * bare:.0f} ms, daemon {1e3 * served:.0f} ms; "
+                  f"{1e3 * (served - bare):+.0f} ms, {served / bare - 1:+.1%} (target: under {target})")
+
+
+PARTS = {part.__name__: part for part in (status, upload, scale, overhead)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--only", choices=PARTS, action="append", help="may be repeated")
+    parser.add_argument("--quick", action="store_true", help="smaller sizes, to see that it runs")
+    arguments = parser.parse_args()
+    for name in arguments.only or PARTS:
+        # Under build/, since /tmp may be in memory, where a sync costs nothing.
+        with tempfile.TemporaryDirectory(dir=corpus.ROOT / "build") as folder:
+            PARTS[name](Path(folder), arguments.quick)
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main()
