@@ -120,6 +120,7 @@ export class Deck {
                     this.player.setBoost(isOn ? BOOST_DB : 0),
                 ),
                 picker,
+                element('span', {class: 'mark-legend'}, element('i'), 'sure repair', element('i'), 'doubtful'),
                 element('span', {class: 'legend'}, '−90', element('i'), '+20 dB'),
             ),
             element(

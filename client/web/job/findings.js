@@ -27,7 +27,7 @@ function figure(name, value, remark) {
  * @returns {HTMLElement}
  */
 export function figures(job, summary) {
-    const {alpha, alpha_low: low, alpha_high: high, noise_dbfs: noise, noise_reduction_db: reduction} = summary;
+    const {alpha, alpha_low: low, alpha_high: high, noise_dbfs: noise} = summary;
     const span = spanOf(job),
         clicks = summary.clicks ?? 0,
         rate = clicks / (span.to - span.from);
@@ -35,11 +35,11 @@ export function figures(job, summary) {
     return element(
         'dl',
         {class: 'figures'},
-        figure('Clicks mended', clicks.toLocaleString('en'), clicks ? `about ${often}` : 'none'),
+        figure('Clicks mended', clicks.toLocaleString('en'), clicks ? `about ${often}` : ''),
         figure(
             'Noise',
             noise === null ? '–' : `${signed(noise)} dBFS`,
-            reduction ? `lowered by ${Math.round(reduction)} dB` : noise === null ? 'not measured' : 'in the original',
+            noise === null ? 'not measured' : 'in the original',
         ),
         figure(
             'Spikiness, α',
@@ -60,8 +60,13 @@ export function figures(job, summary) {
  * @returns {HTMLElement}
  */
 export function findingsCard(summary, jump) {
-    const stages = summary.stages ?? [],
-        reasons = summary.review?.reasons ?? [];
+    const stages = summary.stages ?? [];
+    // Two channels often give the same reason at the same moment.
+    const reasons = [
+        ...new Map(
+            summary.review?.reasons.map(reason => [`${reason.code} ${reason.time?.toFixed(1)}`, reason]),
+        ).values(),
+    ];
     return card(
         'What was done',
         !stages.length && element('p', {class: 'muted'}, summary.description),

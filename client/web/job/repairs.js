@@ -14,6 +14,7 @@ const MOST_HELD = 200000; // of more than this, those around the start of what i
 const LISTED = 8,
     SURE = 0.9,
     FAINTEST_DBFS = -70;
+const SAME_CLICK_SECONDS = 0.02;
 const SURE_COLOUR = '#f6b350',
     DOUBTFUL_COLOUR = '#8fb2ff';
 
@@ -37,6 +38,20 @@ function parse(csv) {
             probability: cells[probability],
         };
     });
+}
+
+/**
+ * @param {Repair[]} repairs
+ * @returns {Repair[]} the first few, with one for each click, though it was mended in several channels
+ */
+function firstApart(repairs) {
+    /** @type {Repair[]} */
+    const kept = [];
+    for (const repair of repairs) {
+        if (kept.length < LISTED && kept.every(({time}) => Math.abs(time - repair.time) > SAME_CLICK_SECONDS))
+            kept.push(repair);
+    }
+    return kept;
 }
 
 export class Repairs {
@@ -155,7 +170,7 @@ export class Repairs {
         );
         const noun = this.#showsDoubtful ? 'doubtful repair' : 'repair';
         const where = held === whole ? '' : ` from ${clock(held.from)} to ${clock(held.to)}`;
-        const some = chosen.length > LISTED ? `The ${LISTED} largest of ` : '';
+        const some = chosen.length > LISTED ? 'The largest of ' : '';
         this.#note.textContent = chosen.length
             ? `${some}${counted(chosen.length, noun)}${where}. Choose one to hear it.`
             : `No ${noun}s${where}.`;

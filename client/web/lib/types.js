@@ -14,7 +14,6 @@
  * @property {?number} alpha_low
  * @property {?number} alpha_high
  * @property {?number} noise_dbfs
- * @property {?number} [noise_reduction_db]
  * @property {?number} clicks
  * @property {boolean} untouched
  * @property {string} description

@@ -50,7 +50,7 @@ function findingsOf(job) {
         summary.untouched && 'nothing to mend',
         summary.clicks && `${counted(summary.clicks, 'click')} mended`,
         summary.noise_dbfs !== null && `noise ${signed(summary.noise_dbfs)} dBFS`,
-        summary.alpha !== null && `α ${summary.alpha.toFixed(2)}`,
+        summary.alpha !== null && `α\u00a0${summary.alpha.toFixed(2)}`,
         job.warnings.length && counted(job.warnings.length, 'warning'),
         needsAnEar(job) && summary.review?.reasons[0]?.message,
     ]
