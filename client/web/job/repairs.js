@@ -150,23 +150,21 @@ export class Repairs {
             : this.#repairs;
         fill(
             this.#list,
-            ...chosen
-                .slice(0, LISTED)
-                .map(repair =>
+            ...firstApart(chosen).map(repair =>
+                element(
+                    'li',
+                    {},
                     element(
-                        'li',
-                        {},
-                        element(
-                            'button',
-                            {type: 'button', click: () => this.#jump(repair.time)},
-                            element('b', {}, clock(repair.time, 2)),
-                            element('span', {}, `${signed(repair.peak_dbfs)} dBFS`),
-                            element('span', {}, `${(1000 * repair.length).toFixed(1)} ms`),
-                            job.input.channels > 1 && element('span', {}, `ch ${repair.channel + 1}`),
-                            element('span', {}, `${Math.floor(100 * repair.probability)}% sure`),
-                        ),
+                        'button',
+                        {type: 'button', click: () => this.#jump(repair.time)},
+                        element('b', {}, clock(repair.time, 2)),
+                        element('span', {}, `${signed(repair.peak_dbfs)} dBFS`),
+                        element('span', {}, `${(1000 * repair.length).toFixed(1)} ms`),
+                        job.input.channels > 1 && element('span', {}, `ch ${repair.channel + 1}`),
+                        element('span', {}, `${Math.floor(100 * repair.probability)}% sure`),
                     ),
                 ),
+            ),
         );
         const noun = this.#showsDoubtful ? 'doubtful repair' : 'repair';
         const where = held === whole ? '' : ` from ${clock(held.from)} to ${clock(held.to)}`;
