@@ -144,7 +144,10 @@ typedef struct {
     bool (*study)(const Survey *survey, void *findings, Verdict *verdict);
     bool (*restore)(const Segment *segment, Removal *removal);
 
-    /* In place of those two, for a restorer that only chooses among the others (chain/builder.h). */
+    /* May be NULL. Replaces the defaults that depend on other options, so that the job reports what is really used. */
+    void (*settle)(Settings *settings);
+
+    /* In place of `study` and `restore`, for a restorer that only chooses among the others (chain/builder.h). */
     void (*choose)(ChainBuilder *builder);
 } Restorer;
 

@@ -103,6 +103,9 @@ ChainRequest options_chain_request(const Options *options)
             request.settings[key.restorer].is_given[key.option] = true;
         }
     }
+    for (int i = 0; i < restorer_count(); i++)
+        if (restorer_at(i)->settle)
+            restorer_at(i)->settle(&request.settings[i]);
     return request;
 }
 
@@ -168,9 +171,11 @@ json_t *options_resolved(const Options *options)
         const json_t *given = json_object_get(options->given, key.name);
         if (given)
             json_object_set_new(resolved, key.name, json_deep_copy(given));
-        else if (key.restorer < 0 ? !needs_access(options, &key) : is_named(&request, key.restorer))
+        else if (key.restorer < 0 && !needs_access(options, &key))
             json_object_set_new(resolved, key.name, key_value(&key, number_of(options, &key)));
     }
+    for (int i = 0; i < request.count; i++)
+        options_resolve_stage(resolved, request.restorers[i], &request.settings[request.restorers[i]]);
     return resolved;
 }
 

@@ -4,8 +4,9 @@
 #include "core/math/scalar.h"
 #include "core/pipeline/options/chain_options.h"
 #include "core/pipeline/output/output.h"
+#include "core/restorers/chain/logbook.h"
 
-enum { SMALL_FILES_BYTES = 256 * 1024, MOST_DENSITIES_A_SEGMENT = 4096 };
+enum { SMALL_FILES_BYTES = 256 * 1024 };
 
 bool probe_layout(const AudioInfo *info, const Request *request, Layout *layout, Error *error)
 {
@@ -21,7 +22,7 @@ static int64_t working_bytes(const AudioInfo *info, const Layout *layout, const 
     const int64_t frames = layout->excerpt.to - layout->excerpt.from, rows = divide_up(frames, layout->step_frames);
     const int64_t spool = info->is_seekable ? 0 : layout->frames * layout->channels * (info->bits > 24 ? 2 : 1);
     const int64_t removals = frames * channels * (options_flag(options, "uncertainty") ? 2 : 1);
-    const int64_t densities = min_int(rows, (int64_t)layout->segments * MOST_DENSITIES_A_SEGMENT);
+    const int64_t densities = min_int(rows, (int64_t)layout->segments * MOST_DENSITIES);
     const int64_t tables = (rows * TRACE_COLUMNS + densities * ALPHA_POINTS) * channels;
     return (spool + removals + tables) * (int64_t)sizeof(float) + SMALL_FILES_BYTES +
            output_estimate_bytes(options, info, channels, frames);

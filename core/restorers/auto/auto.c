@@ -1,29 +1,62 @@
-/* `auto`: builds a chain from the other restorers, each of which runs only on its own evidence. */
-#include "core/restorers/auto/alpha.h"
-#include "core/restorers/chain/builder.h"
+/* The order is fixed by what hides what: hum and rumble upset the models of the music that find clicks, and clicks
+ * upset the estimate of the hiss. */
+#include "core/restorers/auto/auto.h"
 
-static void add_if_present(ChainBuilder *builder, const char *name)
+#include <stdio.h>
+
+#include "core/restorers/auto/alpha.h"
+#include "core/restorers/auto/impulses.h"
+#include "core/restorers/chain/builder.h"
+#include "core/restorers/declick/declick.h"
+#include "core/restorers/dehum/dehum.h"
+#include "core/restorers/gabor_smcmc/gabor_smcmc.h"
+#include "core/restorers/stable_pf/stable_pf.h"
+
+static Settings automatic(const ChainBuilder *builder, const Restorer *restorer)
 {
-    const int index = restorer_index(name);
-    if (index < 0)
-        return;
-    Settings settings = builder_settings(builder, restorer_at(index));
+    Settings settings = builder_settings(builder, restorer);
     settings.is_automatic = true;
-    builder_add(builder, restorer_at(index), &settings);
+    return settings;
+}
+
+static void prefer(Settings *settings, int option, double value)
+{
+    if (!settings->is_given[option])
+        settings->options[option] = value;
+}
+
+/* The particle filter's model is exactly this noise. It leaves the Gaussian body to the stage after it. */
+static void add_particle_filter(ChainBuilder *builder, const Impulses *impulses)
+{
+    Settings settings = automatic(builder, &stable_pf_restorer);
+    prefer(&settings, STABLE_PF_REMOVE, STABLE_PF_REMOVE_IMPULSES);
+    Verdict *verdict = &builder_add(builder, &stable_pf_restorer, &settings)->verdict;
+    snprintf(verdict->found, sizeof verdict->found,
+             "Heavy-tailed noise: about %.0f spikes a second stand out of it, each a single sample and not a click "
+             "that rings.",
+             impulses->per_second);
 }
 
 static void choose(ChainBuilder *builder)
 {
-    add_if_present(builder, "dehum");
-    add_if_present(builder, "declick");
+    const Impulses impulses = impulses_survey(&builder->survey);
+    const Settings hum = automatic(builder, &dehum_restorer), clicks = automatic(builder, &declick_restorer);
+    Settings hiss = automatic(builder, &gabor_smcmc_restorer);
+    builder_add(builder, &dehum_restorer, &hum);
+    if (impulses.are_independent) {
+        add_particle_filter(builder, &impulses);
+        prefer(&hiss, GABOR_NOISE_KIND, GABOR_KIND_HISS);
+    } else {
+        builder_add(builder, &declick_restorer, &clicks);
+    }
     builder_merge_walls(builder);
-    add_if_present(builder, "gabor-smcmc");
-    builder_add(builder, &alpha_stage, &builder->request->settings[0]);
+    builder_add(builder, &gabor_smcmc_restorer, &hiss);
+    builder_add(builder, &alpha_stage, &hiss);
 }
 
 const Restorer auto_restorer = {
     .name = "auto",
-    .help = "Finds what is wrong with the recording, and runs only the restorers that it needs",
-    .cost = 0.05,
+    .help = "finds what is wrong with the recording, and runs only the restorers that it needs",
+    .cost = 0.03,
     .choose = choose,
 };

@@ -6,7 +6,7 @@
 #include "core/base/memory.h"
 #include "core/math/scalar.h"
 
-enum { MOST_DENSITIES = 4096 };
+enum { SAME_PLACE_FRAMES = 20000 };
 
 typedef struct {
     float mean, frames;
@@ -134,12 +134,18 @@ void log_repair(SegmentLog *log, Repair repair)
 
 void log_concern(SegmentLog *log, ConcernKind kind, int channel, int64_t frame, double score)
 {
-    Concern *mildest = log->concerns[kind];
-    for (int i = 1; i < CONCERNS_OF_A_KIND; i++)
-        if (log->concerns[kind][i].score < mildest->score)
-            mildest = &log->concerns[kind][i];
-    if (is_own(log, frame) && score > mildest->score)
-        *mildest = (Concern){kind, channel, frame, (float)fmin(score, 1)};
+    if (!is_own(log, frame))
+        return;
+    Concern *rival = log->concerns[kind]; /* one about the same place, or else the mildest */
+    for (Concern *kept = log->concerns[kind]; kept < log->concerns[kind] + CONCERNS_OF_A_KIND; kept++) {
+        if (kept->score > 0 && llabs(kept->frame - frame) < SAME_PLACE_FRAMES) {
+            rival = kept;
+            break;
+        }
+        rival = kept->score < rival->score ? kept : rival;
+    }
+    if (score > rival->score)
+        *rival = (Concern){kind, channel, frame, (float)fmin(score, 1)};
 }
 
 void logbook_withdraw_repairs(SegmentLog *log, int64_t from, int64_t to)

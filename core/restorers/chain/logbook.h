@@ -18,7 +18,7 @@ typedef struct {
     float score;
 } Concern;
 
-enum { CONCERNS_OF_A_KIND = 3 }; /* a log keeps the worst */
+enum { CONCERNS_OF_A_KIND = 3, MOST_DENSITIES = 4096 }; /* in one log, which keeps the worst concerns */
 
 /* The rows that begin in a segment's own frames, on a grid that passes through `origin`. */
 LogGrid logbook_grid(int channels, int64_t own_from, int64_t own_to, int64_t origin, int64_t step_frames);
