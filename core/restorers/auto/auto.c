@@ -47,7 +47,9 @@ static void choose(ChainBuilder *builder)
         add_particle_filter(builder, &impulses);
         prefer(&hiss, GABOR_NOISE_KIND, GABOR_KIND_HISS);
     } else {
-        builder_add(builder, &declick_restorer, &clicks);
+        const Stage *stage = builder_add(builder, &declick_restorer, &clicks);
+        if (declick_summary(stage_findings(builder->chain, stage))->has_clicks) /* so it may be a disc */
+            prefer(&hiss, GABOR_NOISE_KIND, GABOR_KIND_EITHER);
     }
     builder_merge_walls(builder);
     builder_add(builder, &gabor_smcmc_restorer, &hiss);

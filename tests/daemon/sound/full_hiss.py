@@ -37,7 +37,7 @@ class Hiss(SoundCase):
         self.each(HISS_RESTORERS, check)
 
     def test_what_is_left_of_the_hiss_is_even(self):
-        noisy = hiss(3 * RATE, 20) + np.pad(tone(1000, 1), RATE)
+        noisy = hiss(3 * RATE, 20) + np.pad(tone(1000, 1) * signal.get_window(("tukey", 0.1), RATE), RATE)
 
         def unevenness(audio):
             """The mean square of the cells' power over the square of its mean: 2 for Gaussian noise."""
