@@ -19,4 +19,6 @@ export default [
         },
     },
     {files: ['tests/**'], languageOptions: {globals: globals.node}},
+    // A `describe` is a list of tests, not a function to read.
+    {files: ['**/*.test.js'], rules: {'max-lines-per-function': 'off'}},
 ];

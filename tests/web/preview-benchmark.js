@@ -1,4 +1,4 @@
-// How long a 10-second preview takes on an idle daemon: from the press of the button to the first sound out of the page.
+// How long a 10-second preview takes on an idle daemon: from the press of the button to the first sound.
 //
 //   node preview-benchmark.js RECORDING
 import {WIDE, installEar, launch, settled} from './support/browser.js';
@@ -28,7 +28,7 @@ async function pressAndListen(button) {
 
 const [daemon, browser] = await Promise.all([new Daemon().start(), launch()]);
 try {
-    const job = await daemon.restore(process.argv[2], {quality: 'fast'});
+    const job = await daemon.restore(process.argv[2], {restorer: 'dehum'});
     const {frames, rate, channels} = job.input;
     console.log(`A 10 s preview of ${Math.round(frames / rate)} s at ${rate} Hz in ${channels} channels (target: 2 s)`);
     for (const [restorer, quality] of SETTINGS) {
@@ -45,9 +45,7 @@ try {
             await page.close();
         }
         const sorted = times.sort((a, b) => a - b).map(time => time.toFixed(2));
-        console.log(
-            `  ${restorer}, ${quality}: audible after ${sorted[RUNS >> 1]} s (${sorted[0]} to ${sorted.at(-1)}, ${RUNS} runs)`,
-        );
+        console.log(`  ${restorer}, ${quality}: median ${sorted[RUNS >> 1]} s, of ${sorted.join(', ')}`);
     }
 } finally {
     await browser.close();

@@ -49,7 +49,7 @@ export function figures(job, summary) {
         figure(
             'Review score',
             (summary.review?.score ?? 0).toFixed(2),
-            needsAnEar(job) ? 'needs an ear' : 'no cause for doubt',
+            needsAnEar(job) ? 'needs an ear' : 'little cause for doubt',
         ),
     );
 }

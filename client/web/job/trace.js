@@ -28,7 +28,7 @@ const QUANTITIES = [
         low: 'alpha_low',
         high: 'alpha_high',
         colours: ['#f6b350', '#f08a9c'],
-        range: [1, 2],
+        range: [1.5, 2],
         text: value => value.toFixed(1),
     },
     {
