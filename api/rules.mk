@@ -1,5 +1,7 @@
-# The OpenAPI file is built into the daemon.
+# libmicrohttpd's own TLS library, for api/http/interruption.c.
+DAEMON_PACKAGES += gnutls
 
+# The OpenAPI file is built into the daemon.
 $(OUT)/libserver.a: $(OUT)/obj/$(OUT)/made/openapi.o
 $(OUT)/made/openapi.c: api/service/openapi.json api/embed.sh
 	@mkdir -p $(@D)

@@ -86,7 +86,7 @@ static bool has_left(const Connection *connection)
 {
     const Exchange *exchange = connection->exchange;
     const bool waits = connection->is_suspended && exchange->is_received && exchange->hooks;
-    const bool uploads = !connection->is_suspended && !exchange->is_received && !exchange->status;
+    const bool uploads = !connection->is_suspended && !exchange->is_received;
     struct pollfd watched = {.fd = connection->fd, .events = POLLRDHUP};
     if (!(waits || uploads) || poll(&watched, 1, 0) != 1)
         return false;
@@ -102,7 +102,7 @@ static bool uploads_too_slowly(const Connection *connection, double now)
     const HttpConfig *config = &connection->server->config;
     if (exchange->is_received || (exchange->status && !exchange->response))
         return false;
-    if (exchange->status) /* refused in mid-body: the answer can go out only after the rest */
+    if (exchange->status) /* a body that nobody wants, which must end before the answer can go out */
         return now > exchange->answered + config->client_timeout_seconds;
     const double span = now - exchange->window_started;
     if (!connection->is_suspended && span < config->client_timeout_seconds)

@@ -78,7 +78,8 @@ static enum MHD_Result on_headers(Exchange *exchange)
     if (!exchange->body_bytes)
         return MHD_YES;
     dispatch(exchange);
-    if (!exchange->response || exchange->status < MHD_HTTP_BAD_REQUEST)
+    exchange->is_receiving = !exchange->response || exchange->status < MHD_HTTP_BAD_REQUEST;
+    if (exchange->is_receiving)
         return MHD_YES;
     exchange->connection->should_linger = true;
     return hand_over_answer(exchange);
@@ -119,7 +120,7 @@ enum MHD_Result exchange_on_access(void *unused, struct MHD_Connection *library,
     (void)unused, (void)version;
     Exchange *exchange = *slot;
     Connection *connection = exchange ? exchange->connection : connection_of(library);
-    if (connection->is_dropped || (!exchange && connection->server->stop_deadline))
+    if (connection->is_dropped || connection->should_linger || (!exchange && connection->server->stop_deadline))
         return MHD_NO;
     if (!exchange) {
         *slot = open_exchange(connection, method, path);
@@ -154,7 +155,7 @@ void exchange_on_completed(void *unused, struct MHD_Connection *library, void **
     if (!exchange)
         return;
     *slot = NULL;
-    log_exchange(exchange, reason == MHD_REQUEST_TERMINATED_COMPLETED_OK);
+    log_exchange(exchange, reason == MHD_REQUEST_TERMINATED_COMPLETED_OK || exchange->connection->should_linger);
     connection_rest(exchange->connection);
     exchange->connection = NULL;
     exchange->method = exchange->path = "";

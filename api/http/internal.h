@@ -66,8 +66,8 @@ struct Exchange {
     double alarm; /* 0 for none */
 
     int64_t body_bytes, received_bytes;
-    bool is_dispatched, is_received;
-    double window_started; /* the span over which the upload's rate is judged */
+    bool is_dispatched, is_receiving, is_received; /* the route has been called; the body has begun; it has ended */
+    double window_started;                         /* the span over which the upload's rate is judged */
     int64_t window_bytes;
 
     struct {
@@ -112,6 +112,9 @@ enum MHD_Result exchange_on_access(void *unused, struct MHD_Connection *library,
 void exchange_on_completed(void *unused, struct MHD_Connection *library, void **slot,
                            enum MHD_RequestTerminationCode reason);
 void *exchange_on_url(void *unused, const char *url, struct MHD_Connection *library);
+
+/* interruption.c: sends the waiting response, which has this body, at once. */
+void exchange_interrupt(Exchange *exchange, const void *body, size_t length);
 
 /* server.c */
 void server_start_patrol(HttpServer *server);

@@ -1,6 +1,6 @@
 /* Lets a refused client finish sending, and throws its bytes away.
  *
- * An upload is refused as soon as its headers are in. A client that did not wait for "100 Continue" is still sending
+ * An upload is refused as soon as its fault is seen. A client that did not wait for "100 Continue" is still sending
  * then, and if we closed the socket it would see a broken pipe and never read why. So the socket stays open, after
  * libmicrohttpd has done with it, until the client closes it or its time is up. */
 #include <errno.h>

@@ -55,8 +55,11 @@ static void answer(Exchange *exchange, int status, const char *type, struct MHD_
 
 void exchange_send(Exchange *exchange, int status, const char *type, const void *bytes, size_t length)
 {
-    if (can_answer(exchange))
-        answer(exchange, status, type, MHD_create_response_from_buffer(length, (void *)bytes, MHD_RESPMEM_MUST_COPY));
+    if (!can_answer(exchange))
+        return;
+    answer(exchange, status, type, MHD_create_response_from_buffer(length, (void *)bytes, MHD_RESPMEM_MUST_COPY));
+    if (exchange->response && status >= MHD_HTTP_BAD_REQUEST && exchange->is_receiving && !exchange->is_received)
+        exchange_interrupt(exchange, bytes, length);
 }
 
 void exchange_send_file(Exchange *exchange, int status, const char *type, int fd, int64_t first, int64_t length)

@@ -1,4 +1,5 @@
 /* Looking at jobs, listing them, cancelling and deleting them. */
+#include <math.h>
 #include <string.h>
 
 #include "api/job_json.h"
@@ -6,11 +7,11 @@
 #include "api/parsers/percent.h"
 #include "core/base/parse.h"
 
-enum { USUAL_PAGE = 50, LONGEST_PAGE = 1000 };
+enum { USUAL_PAGE = 100, LONGEST_PAGE = 1000 };
 
 void jobs_get(const Call *call)
 {
-    double wait_seconds = 0;
+    double wait_seconds = exchange_parameter(call->exchange, "wait") ? INFINITY : 0; /* unless it has a value */
     Job *job = call_time_parameter(call, "wait", &wait_seconds) ? call_job(call) : NULL;
     if (!job)
         return;
@@ -66,16 +67,16 @@ static bool read_query(const Call *call, JobQuery *query, Error *error)
 {
     const char *limit = filter(call, "limit"), *sort = filter(call, "sort");
     int64_t count = USUAL_PAGE;
-    if (limit && (!parse_integer(limit, &count) || count < 1 || count > LONGEST_PAGE))
-        return error_set(error, ERROR_USAGE, "bad_parameter", "limit must be a whole number from 1 to %d, not '%.80s'",
-                         LONGEST_PAGE, limit);
+    if (limit && (!parse_integer(limit, &count) || count < 1))
+        return error_set(error, ERROR_USAGE, "bad_parameter", "limit must be a whole number of 1 or more, not '%.80s'",
+                         limit);
     *query = (JobQuery){
         .external_id = filter(call, "external_id"),
         .name = filter(call, "name"),
         .owner = filter(call, "owner"),
         .by_review = sort && text_same_word(sort, "review"),
         .after = filter(call, "after"),
-        .limit = (int)count,
+        .limit = count < LONGEST_PAGE ? (int)count : LONGEST_PAGE,
     };
     if (sort && !query->by_review && !text_same_word(sort, "newest"))
         return error_set(error, ERROR_USAGE, "bad_parameter", "sort must be newest or review, not '%.80s'", sort);

@@ -8,6 +8,7 @@
 #include "core/base/memory.h"
 
 enum {
+    LONGEST_NAME_BYTES = 1020, /* with one more letter, still within what a job's name may have */
     LONGEST_EXTENSION = 5,
     LONGEST_STEM_BYTES = 220, /* with any suffix, a name stays within the 255 bytes that file systems allow */
 };
@@ -64,8 +65,11 @@ bool disposition_parameter(const char *header, const char *name, Text *value)
 void disposition_append_name(Text *text, const char *name)
 {
     const bool is_utf8 = text_is_utf8(name);
+    const size_t limit = text->length + LONGEST_NAME_BYTES;
     text_append(text, "", 0);
     for (const unsigned char *at = (const unsigned char *)name; *at; at++) {
+        if (text->length >= limit && !(is_utf8 && (*at & 0xC0) == 0x80))
+            break;
         if (is_utf8 || *at < 0x80)
             text_append(text, at, 1);
         else

@@ -190,23 +190,18 @@ static bool check_digests(Form *form, Error *error)
     return claims_check(claims, left, &of_body, error);
 }
 
-/* A file name that the option would refuse is no reason to refuse the file. */
-static void name_after_file(Form *form)
+static bool name_after_file(Form *form, Error *error)
 {
-    if (!form->file_name.length || !form->has_file || options_text(form->options, "name") ||
-        options_set(form->options, "name", form->file_name.bytes, NULL))
-        return;
-    text_make_printable(form->file_name.bytes);
-    options_set(form->options, "name", form->file_name.bytes, NULL);
+    return !form->file_name.length || !form->has_file || options_text(form->options, "name") ||
+           options_set(form->options, "name", form->file_name.bytes, error);
 }
 
 bool form_finish(Form *form, Error *error)
 {
     if (!(form->multipart ? multipart_finish(form->multipart, error) : finish_bare(form, error)))
         return false;
-    name_after_file(form);
     return incoming_close(&form->file, error) && check_one_recording(form, error) && check_digests(form, error) &&
-           options_check(form->options, error);
+           name_after_file(form, error) && options_check(form->options, error);
 }
 
 bool form_may_hold_a_path(const Form *form)

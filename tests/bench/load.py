@@ -153,7 +153,7 @@ def time_with_backlog(folder: Path, queued: int, finished: int) -> dict[str, flo
         multiply_finished_job(daemon.state, finished)
         daemon.start()
         # Small on disk, and far slower to restore than to submit.
-        audio, options = short_wav(2), {**SLOW, "stable-pf.particles": 4096}
+        audio, options = short_wav(2), {**SLOW, "stable-pf.particles": 1024}
         with ThreadPoolExecutor(16) as pool:
             list(pool.map(lambda _: user.submit(audio, options), range(queued)))
         lists = ("", "state=queued", "state=done", "sort=review", "external_id=disc-7", "name=side+77.wav")

@@ -25,6 +25,7 @@ class Tls(DaemonCase):
             daemon.url + job["links"]["original"])
         self.assertEqual((self.scratch / "back").read_bytes(), audio)
         self.assert_problem(daemon.post("/v1/jobs", bytes(40 << 20)), 413)
+        self.assert_problem(daemon.post("/v1/jobs", iter([bytes(1 << 20)] * 40)), 413)
 
     def test_a_reload_changes_the_certificate_and_keeps_open_streams(self):
         first, second = make_certificate(self.scratch, "first"), make_certificate(self.scratch, "second")

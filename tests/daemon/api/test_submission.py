@@ -165,6 +165,15 @@ class Refused(SharedDaemonCase):
                 sock.sendall(head("POST", "/v1/jobs", {"Content-Length": 1 << 40, **more}))
                 self.assertTrue(sock.recv(12).endswith(b"413"))
 
+    def test_a_fault_within_the_body_is_said_without_waiting_for_the_rest(self):
+        body, headers = multipart(("seed", "x"), ("file", bytes(LIMIT), "a.wav"))
+        chunk = b"%x\r\n%s\r\n" % (LIMIT, bytes(LIMIT))
+        for status, more, start in ((400, {**headers, "Content-Length": len(body)}, body[:1000]),
+                                    (413, {"Transfer-Encoding": "chunked"}, chunk * 3)):
+            with self.daemon.socket() as sock:
+                sock.sendall(head("POST", "/v1/jobs", more) + start)
+                self.assert_problem(read_answer(sock), status)
+
     def test_a_client_that_leaves_leaves_nothing(self):
         with self.daemon.socket() as sock:
             sock.sendall(head("POST", "/v1/jobs", {"Content-Length": LIMIT}) + bytes(LIMIT // 2))

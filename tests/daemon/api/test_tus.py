@@ -44,6 +44,12 @@ class Tus(SharedDaemonCase):
         self.assert_problem(self.daemon.post("/v1/jobs?upload=" + upload), 409, "upload_incomplete")
         self.assertEqual(self.finish(upload, 1000)["name"], "Ø.wav")
 
+    def test_no_file_name_is_a_reason_to_refuse_a_file(self):
+        for name in (b"a\nb.wav", b"\xd8.wav", b"x" * 2000):
+            upload = begin_upload(self.daemon, len(AUDIO),
+                                  **{"Upload-Metadata": "filename " + base64.b64encode(name).decode()})
+            self.daemon.get(self.finish(upload, 0)["links"]["original"], expect=200)
+
     def test_what_arrived_before_a_client_left_is_kept(self):
         upload = begin_upload(self.daemon, len(AUDIO))
         self.send_part_of_a_piece(upload, 70_001).close()

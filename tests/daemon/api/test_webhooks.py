@@ -32,6 +32,17 @@ class Webhooks(DaemonCase):
         poll(lambda: "given up" in daemon.log, "the last attempt")
         self.assertEqual((receiver.calls.qsize(), elsewhere.calls.qsize()), (3, 0))
 
+    def test_a_host_that_is_no_longer_allowed_is_no_longer_called(self):
+        receiver = Receiver(self, 500)
+        daemon = self.start_for(receiver.host, "0.2 " * 30)
+        daemon.submit(short_wav(), restorer="dehum", webhook=receiver.url)
+        receiver.next_call()
+        daemon.reload(webhook_hosts=None)
+        poll(lambda: "may not go to" in daemon.log, "the refusal")
+        calls = receiver.calls.qsize()
+        poll(lambda: daemon.log.count("may not go to") > 1, "the next refusal")
+        self.assertEqual(receiver.calls.qsize(), calls)
+
     def test_only_allowed_hosts_are_accepted_and_none_by_default(self):
         allowed, other = Receiver(self, 200), Receiver(self, 200)
         daemon = self.start()
