@@ -1,6 +1,6 @@
 # The demo and the benchmarks. Each bench-* target also runs alone.
 
-BENCH_STEPS := bench-scorecard bench-sides bench-alpha bench-walls bench-review bench-speed bench-kernels bench-load bench-preview
+BENCH_STEPS := bench-scorecard bench-sides bench-alpha bench-walls bench-review bench-deviations bench-speed bench-kernels bench-load bench-preview
 .PHONY: demo bench bench-long $(BENCH_STEPS)
 
 demo: export DEMO_FILE = $(value FILE)
@@ -18,7 +18,7 @@ bench-scorecard: all
 	@$(PYTHON) tests/bench/scorecard.py --peers \
 		$(foreach restorer,auto declick dehum stable-pf ekf garch-pf gabor-smcmc,$(call scored,$(restorer)))
 
-bench-sides bench-alpha bench-walls bench-review bench-speed bench-load bench-long: bench-%: all
+bench-sides bench-alpha bench-walls bench-review bench-deviations bench-speed bench-load bench-long: bench-%: all
 	$(PYTHON) tests/bench/$*.py
 
 include $(wildcard tests/bench/*/rules.mk)
