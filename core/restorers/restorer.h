@@ -136,7 +136,7 @@ typedef struct {
     double context_seconds; /* wanted on each side; at most 2^18 frames are given */
     double cost;            /* rough CPU seconds for a second of one channel at 44.1 kHz, for progress and scheduling */
     bool mends_clicks;      /* so `protect` masks its removal, and it runs before the groove walls are merged */
-    bool only_observes;     /* it only writes to the log, and is not listed among the stages */
+    bool only_observes;     /* it removes nothing, adds to the variance so far, and is not listed among the stages */
 
     /* Findings are plain bytes without pointers, zero to begin with, and are stored in the plan. `study` may be NULL.
      * The verdict begins as needed. Both functions return false only when the watch has told them to stop. */

@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
-#include "core/restorers/auto/alpha.h"
 #include "core/restorers/auto/impulses.h"
+#include "core/restorers/auto/noise.h"
 #include "core/restorers/chain/builder.h"
 #include "core/restorers/declick/declick.h"
 #include "core/restorers/dehum/dehum.h"
@@ -41,19 +41,20 @@ static void choose(ChainBuilder *builder)
 {
     const Impulses impulses = impulses_survey(&builder->survey);
     const Settings hum = automatic(builder, &dehum_restorer), clicks = automatic(builder, &declick_restorer);
-    Settings hiss = automatic(builder, &gabor_smcmc_restorer);
+    Settings hiss = automatic(builder, &gabor_smcmc_restorer), noise = {.quality = hiss.quality};
     builder_add(builder, &dehum_restorer, &hum);
     if (impulses.are_independent) {
         add_particle_filter(builder, &impulses);
         prefer(&hiss, GABOR_NOISE_KIND, GABOR_KIND_HISS);
     } else {
         const Stage *stage = builder_add(builder, &declick_restorer, &clicks);
-        if (declick_summary(stage_findings(builder->chain, stage))->has_clicks) /* so it may be a disc */
+        noise.options[NOISE_HAS_CLICKS] = declick_summary(stage_findings(builder->chain, stage))->has_clicks;
+        if (noise.options[NOISE_HAS_CLICKS]) /* so it may be a disc */
             prefer(&hiss, GABOR_NOISE_KIND, GABOR_KIND_EITHER);
     }
     builder_merge_walls(builder);
     builder_add(builder, &gabor_smcmc_restorer, &hiss);
-    builder_add(builder, &alpha_stage, &hiss);
+    builder_add(builder, &noise_stage, &noise);
 }
 
 const Restorer auto_restorer = {

@@ -9,7 +9,7 @@
 
 #include "core/math/random.h"
 #include "core/math/scalar.h"
-#include "core/restorers/auto/alpha.h"
+#include "core/restorers/auto/noise.h"
 #include "core/restorers/review/review.h"
 #include "core/restorers/walls/walls.h"
 
@@ -27,7 +27,7 @@ const Restorer walls_stage = {
 
 const Restorer *stage_restorer(const Stage *stage)
 {
-    static const Restorer *const unlisted[] = {&walls_stage, &alpha_stage, &review_stage};
+    static const Restorer *const unlisted[] = {&walls_stage, &noise_stage, &review_stage};
     for (size_t i = 0; i < COUNT_OF(unlisted); i++)
         if (strcmp(stage->name, unlisted[i]->name) == 0)
             return unlisted[i];

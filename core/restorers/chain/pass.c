@@ -104,7 +104,7 @@ static bool run_stage(const Chain *chain, int index, ChainPass *pass, Watch watc
     segment.findings = stage_findings(chain, stage);
     segment.seed = random_derive_seed(pass->seed, (uint64_t)index);
     segment.watch = watch;
-    Removal removal = {.log = pass->total.log};
+    Removal removal = pass->total;
     for (int c = 0; c < pass->recording.channels && !restorer->only_observes; c++) {
         removal.removed[c] = ARENA_NEW(&arena, float, pass->frames);
         removal.variance[c] = pass->total.variance[c] ? ARENA_NEW(&arena, float, pass->frames) : NULL;
