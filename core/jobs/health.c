@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/base/clock.h"
-#include "core/jobs/life/forecast.h"
+#include "core/jobs/sharing/forecast.h"
 
 static Error *next_problem(Health *health)
 {

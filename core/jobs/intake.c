@@ -9,10 +9,10 @@
 
 #include "core/base/clock.h"
 #include "core/base/memory.h"
-#include "core/jobs/life/dispatch.h"
-#include "core/jobs/life/forecast.h"
+#include "core/jobs/sharing/forecast.h"
 #include "core/jobs/state/chores.h"
 #include "core/jobs/state/staging.h"
+#include "core/jobs/steps/dispatch.h"
 #include "core/jobs/uploads.h"
 
 /* How much of a body may arrive between two looks at the disk. */

@@ -7,12 +7,12 @@
 #include "core/base/clock.h"
 #include "core/base/log.h"
 #include "core/base/memory.h"
-#include "core/jobs/life/dispatch.h"
 #include "core/jobs/life/ending.h"
 #include "core/jobs/life/listeners.h"
 #include "core/jobs/life/recovery.h"
-#include "core/jobs/life/results.h"
 #include "core/jobs/state/folder.h"
+#include "core/jobs/steps/dispatch.h"
+#include "core/jobs/steps/results.h"
 
 enum { IDLE_TICK_MS = 500, BUSY_TICK_MS = 100, STOP_TICK_MS = 5 };
 

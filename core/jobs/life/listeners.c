@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "core/base/memory.h"
-#include "core/jobs/life/forecast.h"
+#include "core/jobs/sharing/forecast.h"
 
 struct JobListener {
     LIST_ENTRY(JobListener) link;

@@ -7,8 +7,8 @@
 #include "core/base/clock.h"
 #include "core/base/memory.h"
 #include "core/jobs/life/ending.h"
-#include "core/jobs/life/forecast.h"
 #include "core/jobs/life/listeners.h"
+#include "core/jobs/sharing/forecast.h"
 
 /* Previews count as this much smaller than they are, which puts them in lanes of their own, ahead of the rest. */
 static const double PREVIEW_SIZE_FACTOR = 1e-6;

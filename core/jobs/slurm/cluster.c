@@ -4,12 +4,14 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "core/base/clock.h"
 #include "core/base/log.h"
 #include "core/base/memory.h"
 #include "core/jobs/slurm/round.h"
+#include "core/jobs/slurm/trouble.h"
 #include "core/jobs/state/chores.h"
 
 /* With nothing in flight, a poll only keeps health true. */
@@ -17,8 +19,6 @@ static const double IDLE_POLLS_APART = 5;
 
 /* Slurm's commands go on trying for a long time when it is down, and health should not wait for that. */
 static const double SILENCE_SECONDS = 5;
-
-static const double SUBMIT_RETRY_SECONDS = 5;
 
 typedef struct Task {
     TAILQ_ENTRY(Task) link;
@@ -41,8 +41,8 @@ struct Cluster {
     Round round; /* the pool's, while is_busy */
     bool is_busy, has_adopted;
     atomic_bool is_stopping;
-    double polled_at, submit_at;
-    Error poll_problem, submit_problem, node_problem;
+    double polled_at;
+    Trouble trouble;
 };
 
 Cluster *cluster_new(Queue *queue, const QueueConfig *config, const char *files_folder, const Id *identity,
@@ -82,22 +82,13 @@ void cluster_free(Cluster *cluster)
 
 const Error *cluster_problem(const Cluster *cluster)
 {
-    return cluster->poll_problem.kind     ? &cluster->poll_problem
-           : cluster->submit_problem.kind ? &cluster->submit_problem
-           : cluster->node_problem.kind   ? &cluster->node_problem
-                                          : NULL;
+    const Task *oldest = TAILQ_FIRST(&cluster->tasks);
+    return trouble_cause(&cluster->trouble, oldest && oldest->number != 0);
 }
 
 bool cluster_takes_work(const Cluster *cluster)
 {
-    return cluster->has_adopted && !cluster->poll_problem.kind && clock_monotonic_seconds() >= cluster->submit_at;
-}
-
-static void set_problem(Error *problem, const Error *now)
-{
-    if (now->kind && !problem->kind)
-        log_line(LOG_LEVEL_WARNING, "jobs wait: %s", now->message);
-    *problem = *now;
+    return cluster->has_adopted && trouble_allows_submit(&cluster->trouble);
 }
 
 static void add_task(Cluster *cluster, Step *step, int64_t number)
@@ -163,22 +154,53 @@ static const char *reason_to_part(const Cluster *cluster, Task *task, const Sigh
     return now - task->heard_at > cluster->config->stall_seconds ? "fell silent" : NULL;
 }
 
+static bool is_other_build(const Errand *errand)
+{
+    return strcmp(errand->status.error.code, TASK_OTHER_BUILD) == 0;
+}
+
+/* A task writes its status before it touches the recording. So this is never the job's fault, and must not be held
+ * against it: a node without the program would otherwise fail the whole queue, one job after another. */
+static bool is_false_start(const Errand *errand, const Sighting *sighting)
+{
+    return is_other_build(errand) ||
+           (errand->has_folder && !errand->has_status && sighting && strcmp(sighting->state, "FAILED") == 0);
+}
+
+static void take_false_start(Cluster *cluster, const Errand *errand, Error *error)
+{
+    error_set(error, ERROR_BUSY, "slurm_down", "Slurm's tasks fail as they start: %s",
+              is_other_build(errand) ? errand->status.error.message
+                                     : "check that every node can run the program and write in the job folders");
+    trouble_note(&cluster->trouble, TROUBLE_START, error);
+}
+
+static void explain_loss(Cluster *cluster, Step *step, const Errand *errand, const char *reason)
+{
+    const Sighting *sighting = find_sighting(&cluster->round, errand->number);
+    if (is_false_start(errand, sighting))
+        take_false_start(cluster, errand, &step->error);
+    else if (errand->status.error.kind && errand->status.error.kind != ERROR_CANCELLED)
+        step->error = errand->status.error;
+    else
+        error_set(&step->error, ERROR_SYSTEM, "task_lost",
+                  "Slurm job %" PRId64 " %s (%s) before it had finished segment %d: check the time and memory that "
+                  "tasks are given",
+                  errand->number, reason, sighting ? sighting->state : "no state", step->first + step->finished);
+}
+
 static void judge_task(Cluster *cluster, Task *task, const Errand *errand)
 {
     Step *step = task->step;
     const Sighting *sighting = find_sighting(&cluster->round, task->number);
     const char *reason = reason_to_part(cluster, task, sighting);
     task->is_cancel_sent &= sighting && sighting->phase == TASK_LEAVING; /* otherwise it did not arrive */
+    if (errand->has_status && !is_other_build(errand))
+        trouble_note(&cluster->trouble, TROUBLE_START, NULL);
     if (!reason)
         return;
-    if (step->finished < step->count && errand->status.error.kind && errand->status.error.kind != ERROR_CANCELLED)
-        step->error = errand->status.error;
-    else if (step->finished < step->count)
-        error_set(&step->error, ERROR_SYSTEM, "task_lost",
-                  "Slurm job %" PRId64
-                  " %s (%s) before it had finished segment %d. Check its time and memory, and that "
-                  "the nodes can reach the job folders and the program",
-                  task->number, reason, sighting ? sighting->state : "no state", step->first + step->finished);
+    if (step->finished < step->count)
+        explain_loss(cluster, step, errand, reason);
     hand_back(cluster, task);
 }
 
@@ -219,7 +241,7 @@ static void take_list(Cluster *cluster)
         if (sighting->phase == TASK_BLOCKED)
             error_set(&blocked, ERROR_SYSTEM, "slurm_down", "Slurm cannot start our tasks: %s", sighting->reason);
     }
-    set_problem(&cluster->node_problem, is_any_running ? &(Error){0} : &blocked);
+    trouble_note(&cluster->trouble, TROUBLE_NODES, is_any_running ? NULL : &blocked);
     cluster->has_adopted = true;
 }
 
@@ -232,7 +254,7 @@ static void take_errand(Cluster *cluster, Task *task, const Errand *errand)
         return;
     }
     if (task->number == 0)
-        cluster->submit_problem = round->submit_failure;
+        trouble_note(&cluster->trouble, TROUBLE_SUBMIT, &round->submit_failure);
     task->number = errand->number;
     if (round->must_poll)
         take_files(cluster, task, errand);
@@ -249,13 +271,11 @@ static void finish_round(void *context, const Error *unused)
         round_clear(round);
         return;
     }
-    if (round->submit_failure.kind) {
-        set_problem(&cluster->submit_problem, &round->submit_failure);
-        cluster->submit_at = clock_monotonic_seconds() + SUBMIT_RETRY_SECONDS;
-    } else if (clock_monotonic_seconds() > cluster->submit_at + SUBMIT_RETRY_SECONDS) {
-        cluster->submit_problem = (Error){0}; /* no job has wanted to try again */
-    }
-    set_problem(&cluster->poll_problem, round->must_poll ? &round->poll_failure : &(Error){0});
+    if (round->submit_failure.kind)
+        trouble_note(&cluster->trouble, TROUBLE_SUBMIT, &round->submit_failure);
+    if (TAILQ_EMPTY(&cluster->tasks))
+        trouble_fade(&cluster->trouble);
+    trouble_note(&cluster->trouble, TROUBLE_ANSWER, &round->poll_failure);
     Task *task = TAILQ_FIRST(&cluster->tasks);
     for (int i = 0; i < round->errand_count; i++) {
         Task *next = TAILQ_NEXT(task, link);
@@ -304,7 +324,7 @@ static void start_round(Cluster *cluster)
     const double poll_at = cluster->polled_at + config->poll_seconds * (is_idle ? IDLE_POLLS_APART : 1);
     Round *round = &cluster->round;
     const bool has_new = gather_errands(cluster, round);
-    round->must_poll = clock_monotonic_seconds() >= poll_at || cluster->poll_problem.kind;
+    round->must_poll = clock_monotonic_seconds() >= poll_at || cluster->trouble.causes[TROUBLE_ANSWER].kind;
     if (!has_new && cluster->stray_count == 0 && clock_monotonic_seconds() < poll_at) {
         round_clear(round);
         return;
@@ -330,10 +350,10 @@ void cluster_wake(Cluster *cluster)
         return;
     if (!cluster->is_busy) {
         start_round(cluster);
-    } else if (!cluster->poll_problem.kind && clock_monotonic_seconds() - cluster->round.command_at > SILENCE_SECONDS) {
+    } else if (clock_monotonic_seconds() - cluster->round.command_at > SILENCE_SECONDS) {
         Error silence;
         error_set(&silence, ERROR_SYSTEM, "slurm_down", "Slurm does not answer: check slurmctld and munge");
-        set_problem(&cluster->poll_problem, &silence);
+        trouble_note(&cluster->trouble, TROUBLE_ANSWER, &silence);
     }
 }
 

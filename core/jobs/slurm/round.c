@@ -174,17 +174,18 @@ static void list_tasks(Round *round)
 }
 
 /* NFS may remember for a minute that a file was missing, but asks the server again when its folder is opened. */
-static void refresh_folder(const char *path)
+static bool refresh_folder(const char *path)
 {
     DIR *listing = opendir(path);
     if (listing)
         closedir(listing);
+    return listing;
 }
 
 static void read_files(const Round *round, Errand *errand)
 {
     const Path folder = folder_of(round, errand);
-    refresh_folder(path_of("%s/work", folder.text).text);
+    errand->has_folder = refresh_folder(path_of("%s/work", folder.text).text);
     errand->has_status = task_status_load(folder.text, errand->number, &errand->status);
     while (errand->finished < errand->count && pipeline_segment_is_done(folder.text, errand->first + errand->finished))
         errand->finished++;

@@ -33,7 +33,7 @@ typedef struct {
     Id job;
     int first, count;
     int finished; /* segments from the first on; a poll brings this up to date */
-    bool has_status;
+    bool has_folder, has_status;
     TaskStatus status;
 } Errand;
 

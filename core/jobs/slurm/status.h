@@ -5,6 +5,8 @@
 
 #include "core/base/error.h"
 
+#define TASK_OTHER_BUILD "other_build" /* the code of a task that would not begin */
+
 typedef struct {
     int segment;     /* that it is working on */
     double fraction; /* of that */

@@ -46,7 +46,7 @@ static bool report(void *context, double fraction)
 static bool run_range(Task *task, int first, int count, const char *build, Error *error)
 {
     if (strcmp(build, version_build()) != 0)
-        return error_set(error, ERROR_SYSTEM, "other_build",
+        return error_set(error, ERROR_SYSTEM, TASK_OTHER_BUILD,
                          "a node has another build of shellacd (%s) than the daemon (%s): install the same everywhere",
                          version_build(), build);
     const Watch watch = watch_of(report, task);

@@ -69,6 +69,9 @@ static inline bool queue_shows(const User *caller, int64_t owner)
     return !caller || caller->is_admin || caller->number == owner;
 }
 
+/* Returns false. The same words whether the job never was, is gone or is another user's. */
+bool jobs_refuse_unknown(Error *error);
+
 /* Makes the next tick come soon, since there is work to watch. */
 void queue_quicken(Queue *queue);
 

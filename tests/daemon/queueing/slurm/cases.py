@@ -156,15 +156,26 @@ class Faults(SlurmCase):
         poll(lambda: frozen not in task_processes(job), "the silent task's end")
         self.assertIn("fell silent", self.daemon.log)
 
-    def test_tasks_that_never_work_fail_the_job_in_the_end(self):
-        self.start_daemon(slurm_program=self.program("exit 1"))
-        job = self.daemon.submit(short_wav(), OPTIONS)
+    def test_a_job_that_kills_every_task_fails_in_the_end(self):
+        self.start_daemon()
+        job = self.daemon.submit(short_wav(20, 16000), SLOW)
+        for _ in range(8):
+            victim, = poll(lambda: task_processes(job))
+            number = cluster.await_running(job)[0]["id"]
+            poll((folder_of(self.daemon, job) / "work" / f"task-{number}.json").exists)
+            os.kill(victim, signal.SIGKILL)
+            poll(lambda: victim not in task_processes(job))
         self.assertEqual(self.daemon.wait(job, "failed")["error"]["code"], "task_lost")
 
-    def test_a_node_with_another_build_is_named(self):
-        self.start_daemon(slurm_program=self.program('set -- "$1" "$2" "$3" "$4" another'))
-        job = self.daemon.submit(short_wav(), OPTIONS)
-        self.assertEqual(self.daemon.wait(job, "failed")["error"]["code"], "other_build")
+    def test_nodes_without_the_right_program_make_jobs_wait_and_fail_none(self):
+        self.start_daemon(slurm_program=self.program("exit 127"))
+        job = self.daemon.submit(AUDIO, OPTIONS)
+        self.assertIn("can run the program", await_problem(self.daemon, "slurm_down")["detail"])
+        self.program('set -- "$1" "$2" "$3" "$4" another')
+        poll(lambda: "another build" in self.daemon.get("/healthz").text)
+        self.program("")
+        self.assert_as_with_threads(job)
+        await_health(self.daemon)
 
     def test_a_restarted_daemon_adopts_its_tasks(self):
         job, tasks = self.held_job()

@@ -1,12 +1,12 @@
-#include "core/jobs/life/results.h"
+#include "core/jobs/steps/results.h"
 
 #include <math.h>
 
 #include "core/base/clock.h"
 #include "core/base/log.h"
-#include "core/jobs/life/dispatch.h"
 #include "core/jobs/life/ending.h"
-#include "core/jobs/life/forecast.h"
+#include "core/jobs/sharing/forecast.h"
+#include "core/jobs/steps/dispatch.h"
 
 /* Of one piece of work, in a row, before the job fails. A cluster loses tasks for many reasons of its own. */
 enum { WORKER_FAILURES = 4, TASK_FAILURES = 8 };

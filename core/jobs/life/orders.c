@@ -1,88 +1,10 @@
-/* What a client does with a job that exists: look, list, cancel and delete. Retention deletes in the same way. */
-#include <math.h>
+/* Cancelling and deleting a job. Retention deletes in the same way. */
 #include <stdlib.h>
 
 #include "core/base/log.h"
 #include "core/base/memory.h"
 #include "core/jobs/life/ending.h"
-#include "core/jobs/life/forecast.h"
 #include "core/jobs/state/chores.h"
-#include "core/pipeline/tables.h"
-
-Path queue_job_folder(const Queue *queue, const Id *id)
-{
-    return path_of("%s/jobs/%s", queue->files.text, id->text);
-}
-
-static bool refuse_unknown(Error *error)
-{
-    return error_set(error, ERROR_NOT_FOUND, "not_found",
-                     "there is no such job: check the id. It may have been deleted, or have passed the retention time");
-}
-
-/* A row that has not ended and has no ticket is one whose commit the loop has yet to hear of: it does not exist yet. */
-static bool complete_stored(Job *job)
-{
-    job->eta_seconds = NAN;
-    job->segments_ready = job->state == JOB_DONE ? job->segments : 0;
-    return job_state_is_final(job->state);
-}
-
-static Job *find_job(Queue *queue, const char *id, Error *error)
-{
-    Ticket *ticket = ticket_find(queue, id);
-    if (ticket && !job_state_is_final(ticket->job->state))
-        return job_copy(forecast_job(ticket));
-    Job *job = store_get_job(queue->store, id, error);
-    if (job && !complete_stored(job)) {
-        job_free(job);
-        refuse_unknown(error);
-        return NULL;
-    }
-    while (job && job->segments_ready < job->segments &&
-           table_has_segment(queue_job_folder(queue, &job->id).text, job->segments_ready))
-        job->segments_ready++;
-    return job;
-}
-
-Job *queue_get(Queue *queue, const User *caller, const char *id, Error *error)
-{
-    Error cause = {.kind = ERROR_NOT_FOUND};
-    Job *job = id_is_valid(id) ? find_job(queue, id, &cause) : NULL;
-    if (job && queue_shows(caller, job->owner))
-        return job;
-    if (job || cause.kind == ERROR_NOT_FOUND)
-        refuse_unknown(error);
-    else if (error)
-        *error = cause;
-    job_free(job);
-    return NULL;
-}
-
-typedef struct {
-    Queue *queue;
-    unsigned states;
-    JobVisitor *visit;
-    void *context;
-} Listing;
-
-/* A row may be a moment ahead of its ticket. The list goes by the ticket, as queue_get does. */
-static void visit_row(void *context, const Job *row)
-{
-    const Listing *listing = context;
-    Ticket *ticket = ticket_find(listing->queue, row->id.text);
-    Job job = ticket ? *forecast_job(ticket) : *row;
-    if ((ticket || complete_stored(&job)) && (!listing->states || listing->states & 1U << job.state))
-        listing->visit(listing->context, &job);
-}
-
-bool queue_list(Queue *queue, const User *caller, const JobQuery *query, JobVisitor *visit, void *context, Cursor *next,
-                Error *error)
-{
-    Listing listing = {queue, query->states, visit, context};
-    const int64_t owner = !caller || caller->is_admin ? -1 : caller->number;
-    return store_list_jobs(queue->store, owner, query, visit_row, &listing, next, error);
-}
 
 /* A cancel or a delete, on its way. */
 typedef struct {
@@ -136,7 +58,7 @@ static bool apply_delete(Store *store, void *context, Error *error)
 {
     Order *order = context;
     return store_delete_job(store, order->id.text, &order->freed, error) ||
-           (error->kind == ERROR_NOT_FOUND && refuse_unknown(error));
+           (error->kind == ERROR_NOT_FOUND && jobs_refuse_unknown(error));
 }
 
 static void finish_delete(void *context, const Error *error)

@@ -1,4 +1,4 @@
-#include "core/jobs/life/forecast.h"
+#include "core/jobs/sharing/forecast.h"
 
 #include <math.h>
 

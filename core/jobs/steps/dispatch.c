@@ -1,11 +1,11 @@
-#include "core/jobs/life/dispatch.h"
+#include "core/jobs/steps/dispatch.h"
 
 #include <math.h>
 
 #include "core/base/clock.h"
 #include "core/base/memory.h"
-#include "core/jobs/life/forecast.h"
-#include "core/jobs/life/results.h"
+#include "core/jobs/sharing/forecast.h"
+#include "core/jobs/steps/results.h"
 
 static bool is_remote(const Ticket *ticket, StepKind kind)
 {
