@@ -73,7 +73,7 @@ static Seen list_all_pages(int64_t owner, JobQuery query)
 Test(store, any_list_gives_each_matching_job_once_and_in_order)
 {
     Random random = random_from_seed(1);
-    Job jobs[JOBS];
+    Job *jobs = memory_new(JOBS, sizeof *jobs);
     for (int i = 0; i < JOBS; i++) {
         const JobState state = i % 2 ? JOB_DONE : random_bits(&random) % JOB_STATES;
         jobs[i] = (Job){.id = id_new(),
@@ -104,6 +104,7 @@ Test(store, any_list_gives_each_matching_job_once_and_in_order)
             cr_assert(!before || (is_tie ? before->number > job->number : before->review_score > job->review_score));
         }
     }
+    free(jobs);
 }
 
 Test(store, a_cursor_that_we_did_not_make_is_refused)
