@@ -1,0 +1,23 @@
+/* A link's "EXPIRES&SIGNATURE". None can be forged, and one that we sign for any text at all holds. */
+#include "api/parsers/signed_link.h"
+
+#include "tests/fuzz/fuzz.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
+{
+    static const uint8_t secret[LINK_SECRET_BYTES] = {1};
+    char *text = fuzz_text(bytes, length), *signature = text;
+    const char *expires = strsep(&signature, "&");
+    const LinkSubject subject = {secret, expires, "result"};
+    int64_t signer = 0;
+    Error error = {0};
+    FUZZ_CHECK(!signed_link_check(&subject, expires, signature, 0, &signer, &error));
+    fuzz_check_error(&error);
+    Text query = {0};
+    signed_link_append(&query, &subject, (int64_t)length, 9);
+    FUZZ_CHECK(signed_link_check(&subject, "9", strrchr(query.bytes, '=') + 1, 0, &signer, NULL));
+    FUZZ_CHECK(signer == (int64_t)length);
+    text_free(&query);
+    free(text);
+    return 0;
+}
