@@ -32,9 +32,9 @@ static const OptionSpec OPTIONS[GABOR_OPTIONS] = {
                          NULL,
                          "Hz",
                          "atoms reach at least this high; the Wiener filter works alone above them"},
-    [GABOR_SWEEPS] = {"sweeps", OPTION_INTEGER, 1, 200, {2, 4, 16}, NULL, NULL, "Gibbs sweeps for each new chunk"},
+    [GABOR_SWEEPS] = {"sweeps", OPTION_INTEGER, 1, 200, {2, 3, 12}, NULL, NULL, "Gibbs sweeps for each new chunk"},
     [GABOR_BURN_IN] =
-        {"burn_in", OPTION_INTEGER, 0, 1000, {2, 4, 12}, NULL, NULL, "sweeps over a stretch before its draws count"},
+        {"burn_in", OPTION_INTEGER, 0, 1000, {2, 3, 10}, NULL, NULL, "sweeps over a stretch before its draws count"},
     [GABOR_LAG] =
         {"lag", OPTION_INTEGER, 1, 8, {2, 4, 6}, NULL, NULL, "how far back rejuvenation reaches, in half windows"},
     [GABOR_PARTICLES] = {"particles",
@@ -83,6 +83,10 @@ static const double HISS_ANCHOR_CHUNKS = 4, LEAST_ANCHOR = 1;
 
 /* On a disc, short atoms would take the surface's ticks for music. */
 static const int USUAL_LAYERS[STEADY_KINDS][QUALITY_COUNT] = {[STEADY_HISS] = {1, 2, 3}, [STEADY_SURFACE] = {1, 1, 1}};
+
+/* A pilot need hold only what stands above the music's own floor, and is sparser for it. A mean that is itself the
+ * result must hold the floor too. */
+static const float DEEPEST_DB[] = {[ESTIMATE_WIENER] = 3, [ESTIMATE_MEAN] = 25};
 
 /* The shares of the time that have passed after whitening, and after sampling. */
 static const double WHITENED = 0.1, SAMPLED = 0.7;
@@ -160,7 +164,7 @@ static bool clean_axis(const SteadyTask *task)
                    .count = run.chunks * run.model.sizes[0],
                    .drift = is_paper(settings) ? (SteadyDrift){0} : task->noise->drift};
     const Watch whitening = watch_part(&task->watch, 0, WHITENED), removing = watch_part(&task->watch, SAMPLED, 1);
-    if (!gabor_whiten(task, &whitening, &pilot))
+    if (!gabor_whiten(task, DEEPEST_DB[(int)options[GABOR_ESTIMATE]], &whitening, &pilot))
         return false;
     run.samples = pilot.samples;
     if (!gabor_sample(&run))

@@ -9,11 +9,7 @@
 #include "core/math/stft.h"
 
 static const float WINDOW_SECONDS = 0.093F;
-static const float WHITEN_OVERLAP = 4;
-
-/* Noise further than this under the music's floor is whitened as if it were there, to spare the sampler a band so dense
- * and loud that it would never settle. */
-static const float DEEPEST_DB = 15;
+enum { OVERLAP = 3 };
 
 int gabor_decimation(double rate_hz, double bandwidth_hz)
 {
@@ -24,10 +20,10 @@ int gabor_decimation(double rate_hz, double bandwidth_hz)
 }
 
 /* The gain for each bin of a transform of this size. The atoms cannot reach 0 Hz, so that is kept from them. */
-static float *find_gains(const SteadySpectrum *spectrum, Pilot *pilot, int size, Arena *arena)
+static float *find_gains(const SteadySpectrum *spectrum, float deepest_db, Pilot *pilot, int size, Arena *arena)
 {
     for (int band = 0; band < spectrum->bands.count; band++)
-        pilot->levels_db[band] = max_float(spectrum->level_db[band], spectrum->floor_db[band] - DEEPEST_DB);
+        pilot->levels_db[band] = max_float(spectrum->level_db[band], spectrum->floor_db[band] - deepest_db);
     float *gains = ARENA_NEW(arena, float, fft_bins(size));
     steady_bin_powers(&spectrum->bands, pilot->levels_db, size, gains);
     for (int k = 0; k < fft_bins(size); k++)
@@ -51,17 +47,17 @@ static void fill_silence(const SteadyTask *task, const Pilot *pilot)
     }
 }
 
-bool gabor_whiten(const SteadyTask *task, const Watch *watch, Pilot *pilot)
+bool gabor_whiten(const SteadyTask *task, float deepest_db, const Watch *watch, Pilot *pilot)
 {
     Arena *arena = task->segment->arena;
     pilot->samples = ARENA_NEW(arena, float, pilot->count);
     const Arena mark = *arena;
     const int size = fft_size_near(WINDOW_SECONDS * task->segment->recording.rate_hz / pilot->decimation);
-    const StftShape narrow = {STFT_HANN, size, size / WHITEN_OVERLAP};
+    const StftShape narrow = {STFT_HANN, size, size / OVERLAP};
     const StftShape wide = {STFT_HANN, size * pilot->decimation, narrow.hop * pilot->decimation};
     Stft *analysis = stft_new(wide), *synthesis = stft_new(narrow);
     float complex *slice = ARENA_NEW(arena, float complex, fft_bins(wide.size));
-    const float *gains = find_gains(&task->noise->spectrum, pilot, wide.size, arena);
+    const float *gains = find_gains(&task->noise->spectrum, deepest_db, pilot, wide.size, arena);
 
     const int64_t frames = task->segment->signal.frames, slices = stft_slice_count(wide, frames);
     int64_t t = 0;

@@ -16,7 +16,7 @@ typedef struct {
 
 static const Expectation EXPECTATIONS[STEADY_KINDS] = {
     [STEADY_HISS] = {.odds = 2.4F, .bass_odds = 0, .margin_db = 0.5F, .bass_db = 0.5F},
-    [STEADY_SURFACE] = {.odds = 3.3F, .bass_odds = 0.7F, .margin_db = 0.5F, .bass_db = 3},
+    [STEADY_SURFACE] = {.odds = 2.6F, .bass_odds = 0.7F, .margin_db = 1.2F, .bass_db = 3.8F},
 };
 static const float BASS_HZ = 200;
 
@@ -25,7 +25,7 @@ static const float LONG_SPREAD_WEIGHT = -1.7F;
 static const float MEDIUM_SPREAD_WEIGHT = -2.2F;
 static const float SHORT_SPREAD_WEIGHT = -0.3F;
 static const float OWN_SPREAD_WEIGHT = -1.2F;
-static const float TONAL_WEIGHT = -0.8F;
+static const float TONAL_WEIGHT = -0.2F;
 static const float PERCUSSIVE_WEIGHT = 0.6F;
 
 /* A floor is less likely to be noise the nearer an octave of it comes to the whole recording's power. */
@@ -36,7 +36,7 @@ static const float USUAL_LOUDNESS_DB = -18, LEAST_LOUDNESS_DB = -58, MOST_LOUDNE
 static const float SUBSONIC_HZ = 45, SUBSONIC_ODDS = -2;
 
 /* The margin shrinks by this share of the median's height over the floor, since that is often music. */
-static const float MEDIAN_CAUTION = 0.5F;
+static const float MEDIAN_CAUTION = 0.25F;
 static const float MOST_MEDIAN_DB = 3;
 
 /* A short window blurs the bass, so its floor counts as higher by BLUR_DB at the frequency of its own resolution. */

@@ -20,7 +20,7 @@ static const float HIDDEN_DEPTH_DB = 120;
 
 /* The mean size of a step to the next band up: a part for each step, and a part for each octave. */
 static const float STEP_DB = 0.7F;
-static const float RISE_DB_AN_OCTAVE = 3;
+static const float RISE_DB_AN_OCTAVE = 7;
 static const float FALL_DB_AN_OCTAVE = 1.6F;
 static const float CLIFF_SHARE = 0.5F;
 
@@ -30,9 +30,6 @@ static const float LEAP_LOG_ODDS = -6;
 /* How far noise that was seen elsewhere in the recording may differ here, and the odds that it is no guide. */
 static const float KNOWN_ERROR_DB = 2.5F;
 static const float KNOWN_DOUBT = 0.03F;
-
-/* The level is this power mean of the posterior. Less than 1, since to take music is worse than to leave noise. */
-static const float CAUTION = 0.6F;
 
 /* The error of a median over noise alone. */
 static const float ALONE_ERROR_DB = 0.3F;
@@ -129,10 +126,11 @@ static void find_posteriors(const SteadyBands *bands, const BandEvidence *eviden
     }
 }
 
+/* The level is the posterior mean of the power, which is what a Wiener filter needs. */
 static void summarise(const Belief posterior, const BandEvidence *evidence, double lowest_db, int band,
                       SteadySpectrum *spectrum)
 {
-    const double ratio = power_from_db(CAUTION);
+    const double ratio = power_from_db(1);
     double mean = 0, mean_square = 0, power_mean = 0, power = 1, clarity = 0;
     for (int level = 0; level < LEVELS; level++) {
         const double bare = bare_likelihood(evidence, lowest_db + level);
@@ -143,7 +141,7 @@ static void summarise(const Belief posterior, const BandEvidence *evidence, doub
             clarity += posterior[level] * bare / (bare + hidden_likelihood(evidence, lowest_db + level));
         power *= ratio;
     }
-    spectrum->level_db[band] = lowest_db + db_from_power(power_mean) / CAUTION;
+    spectrum->level_db[band] = lowest_db + db_from_power(power_mean) ;
     spectrum->doubt_db[band] = sqrt(fmax(mean_square - square(mean), 0));
     spectrum->floor_db[band] = evidence->floor_db;
     spectrum->clarity[band] = clarity;

@@ -9,7 +9,7 @@ static const CellRule RULES[STEADY_KINDS] = {
     [STEADY_HISS] =
         {.gain = 0.13F, .broad_gain = 1.4F, .base = 0.15F, .lasting_gain = 0.7F, .near_noise = 1, .sure_power = 16},
     [STEADY_SURFACE] =
-        {.gain = 0.094F, .broad_gain = 0.25F, .base = 0.375F, .lasting_gain = 1.75F, .near_noise = 2, .sure_power = 48},
+        {.gain = 0.094F, .broad_gain = 0.25F, .base = 0.375F, .lasting_gain = 3, .near_noise = 1, .sure_power = 48},
 };
 
 /* The broad excess is a mean over this far to each side. */
