@@ -32,11 +32,11 @@ static const OptionSpec OPTIONS[GABOR_OPTIONS] = {
                          NULL,
                          "Hz",
                          "atoms reach at least this high; the Wiener filter works alone above them"},
-    [GABOR_SWEEPS] = {"sweeps", OPTION_INTEGER, 1, 200, {2, 3, 12}, NULL, NULL, "Gibbs sweeps for each new chunk"},
+    [GABOR_SWEEPS] = {"sweeps", OPTION_INTEGER, 1, 200, {1, 3, 12}, NULL, NULL, "Gibbs sweeps for each new chunk"},
     [GABOR_BURN_IN] =
-        {"burn_in", OPTION_INTEGER, 0, 1000, {2, 3, 10}, NULL, NULL, "sweeps over a stretch before its draws count"},
+        {"burn_in", OPTION_INTEGER, 0, 1000, {1, 3, 10}, NULL, NULL, "sweeps over a stretch before its draws count"},
     [GABOR_LAG] =
-        {"lag", OPTION_INTEGER, 1, 8, {2, 4, 6}, NULL, NULL, "how far back rejuvenation reaches, in half windows"},
+        {"lag", OPTION_INTEGER, 1, 8, {4, 4, 6}, NULL, NULL, "how far back rejuvenation reaches, in half windows"},
     [GABOR_PARTICLES] = {"particles",
                          OPTION_INTEGER,
                          1,
@@ -147,7 +147,10 @@ static void trace_chunks(const SteadyTask *task, const Pilot *pilot, const Gabor
         const int64_t from = max_int(start, 0), to = min_int(start + chunk_frames, frames);
         const GaborSummary summary = run->summaries[chunk];
         const double drift_db = db_from_power(steady_drift_at(&pilot->drift, (from + to) / 2.0));
-        steady_trace_noise(task, from, to, drift_db + summary.noise_db, summary.noise_doubt_db);
+        /* After a few sweeps the variance still holds loud music, so only the paper's long chain may stray far. */
+        const double reach_db = is_paper(&task->segment->settings) ? INFINITY : task->doubt_db;
+        steady_trace_noise(task, from, to, drift_db + clamp(summary.noise_db, -reach_db, reach_db),
+                           summary.noise_doubt_db);
         steady_trace(task, TRACE_ACTIVE_SHARE, from, to, summary.active_share);
     }
 }
@@ -155,8 +158,7 @@ static void trace_chunks(const SteadyTask *task, const Pilot *pilot, const Gabor
 static bool clean_axis(const SteadyTask *task)
 {
     const Settings *settings = &task->segment->settings;
-    double options[GABOR_OPTIONS];
-    steady_options(settings, is_paper(settings) ? PAPER_OPTIONS : NULL, GABOR_OPTIONS, options);
+    const double *options = settings->options;
     const int decimation = gabor_decimation(task->segment->recording.rate_hz, options[GABOR_BANDWIDTH]);
     GaborRun run = plan_run(task, options, decimation);
     Pilot pilot = {.decimation = decimation,
@@ -173,6 +175,12 @@ static bool clean_axis(const SteadyTask *task)
     if (options[GABOR_ESTIMATE] == ESTIMATE_MEAN)
         return gabor_remove_residual(task, &pilot, &removing);
     return steady_wiener_piloted(task, &pilot, &removing);
+}
+
+static void settle(Settings *settings)
+{
+    if (is_paper(settings))
+        steady_apply_preset(settings, PAPER_OPTIONS, GABOR_OPTIONS);
 }
 
 static SteadyKind kind_of(const Settings *settings, SteadyKind unless_chosen)
@@ -204,4 +212,5 @@ const Restorer gabor_smcmc_restorer = {
     .findings_bytes = sizeof(SteadyFindings),
     .study = study,
     .restore = restore,
+    .settle = settle,
 };

@@ -7,6 +7,6 @@
 /* The greatest power of two that leaves this much bandwidth. */
 int gabor_decimation(double rate_hz, double bandwidth_hz);
 
-/* Gives a pilot its levels, and its samples in the segment's arena. Noise that lies more than `deepest_db` under the music's floor is taken to lie there. Returns false only when the watch has told it to
- * stop. */
+/* Gives a pilot its levels, and its samples in the segment's arena. Noise that lies more than `deepest_db` under the
+ * music's floor is taken to lie there. Returns false only when the watch has told it to stop. */
 bool gabor_whiten(const SteadyTask *task, float deepest_db, const Watch *watch, Pilot *pilot);

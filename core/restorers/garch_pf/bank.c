@@ -13,8 +13,20 @@ _Static_assert((int)CELL_BLOCK == (int)LANES, "a block of cells is filtered as o
 /* Keeps a silent cell's gain finite. */
 static const float LEAST_POWER = 1e-9F;
 
-static const float SURE_POWER = 10;
+/* One cell of noise never reaches this power. */
+static const float SURE_POWER = 16;
+
+/* The guard takes small gains for chance, in full where the slice holds no broad excess, and by half at this much. */
+static const float HALF_GUARD_EXCESS = 0.1F;
+
+/* A first cell's power is taken for music as far as it passes this. */
 static const float START_NOISE = 2;
+
+/* No cell's error is counted as more than this, in units of the noise. */
+static const float MOST_ERROR = 1;
+
+/* The power of the music that is lost in a cell that the guard has silenced. */
+static const float MISSED_POWER = 0.015F;
 
 /* One slice. */
 typedef struct {
@@ -132,13 +144,28 @@ static void filter_backward(Run *run, int block, int64_t from, int64_t to, int64
     }
 }
 
+static void guard_gains(const Run *run, const Row *row)
+{
+    for (int block = 0; block < run->blocks; block++) {
+        const float guard = 1 / (1 + row->broad[block] / HALF_GUARD_EXCESS);
+        float *restrict gains = row->gains + block * LANES;
+        const float *restrict powers = row->powers + block * LANES;
+        for (int lane = 0; lane < LANES; lane++) {
+            const float share = max_float(1 - gains[lane], 0);
+            gains[lane] =
+                max_float(gains[lane] - guard * share * share, 1 - 1 / max_float(powers[lane] - SURE_POWER, 1));
+        }
+    }
+}
+
 /* The posterior variance, and the noise that the floor leaves in. */
 static float slice_variance(const Run *run, const Row *row)
 {
     float sum = 0;
     for (int k = 0; k < run->bins; k++) {
-        const float left = max_float(1 - row->gains[k] - run->task->most_share, 0);
-        sum += run->noise[k] * (min_float(row->errors[k], 2) + left * left * min_float(row->powers[k], SURE_POWER));
+        const float left = clamp(1 - row->gains[k] - run->task->most_share, 0, 1 - run->task->most_share);
+        sum += run->noise[k] * (row->gains[k] > 0 ? min_float(row->errors[k], MOST_ERROR) : MISSED_POWER) +
+               run->noise[k] * (left * left * min_float(row->powers[k], SURE_POWER));
     }
     return sum * row->drift / run->bins;
 }
@@ -149,11 +176,12 @@ static void write_slice(const Run *run, int64_t t)
     const StftShape shape = run->bank->shape;
     const int64_t start = stft_slice_start(shape, t), frames = task->segment->signal.frames;
     const Row *row = row_of(run, t);
-    const float most = task->most_share, sure_power = run->bank->keeps_onsets ? SURE_POWER : INFINITY;
+    if (run->bank->is_guarded)
+        guard_gains(run, row);
     for (int k = 0; k < run->bins; k++) {
-        /* The log-spectral estimator raises a cell that happens to be near zero. */
-        const float share = min_float(1 - row->gains[k], 1 / max_float(row->powers[k] - sure_power, 1));
-        row->slice[k] *= min_float(share, share < 0 ? share * most : most);
+        /* The share is negative where the log-spectral estimator raises a cell that happens to be near zero. */
+        const float share = 1 - row->gains[k];
+        row->slice[k] *= min_float(share, share < 0 ? share * task->most_share : task->most_share);
     }
     stft_synthesise(run->stft, row->slice, start, task->removed, frames);
     if (task->variance)

@@ -11,7 +11,7 @@ typedef struct {
     float least;        /* sigma_min squared, in units of the noise */
     float least_follow; /* and what is added to it for each unit of the slice's broad excess over the noise */
     bool is_two_way;    /* a second filter runs backward in time, and the two are averaged */
-    bool keeps_onsets;  /* a cell far above the noise is kept, even if the filter is still catching up */
+    bool is_guarded; /* chance peaks are silenced, and a cell far above the noise is kept while the filter catches up */
 } GarchBank;
 
 /* Fills the task's removal, variance and trace. Returns false only when the watch has told it to stop. */

@@ -18,7 +18,7 @@ static const OptionSpec OPTIONS[GARCH_PF_OPTIONS] = {
                          "particles drawn given the observation, or blindly as in the paper; or Cohen's recursion"},
     [GARCH_PF_ESTIMATOR] = {"estimator", OPTION_CHOICE, 0, 1, ALWAYS(ESTIMATOR_MSE), ESTIMATORS, NULL,
                             "least squared error in the spectrum, or in the log of its amplitude"},
-    [GARCH_PF_PARTICLES] = {"particles", OPTION_INTEGER, 1, 1000, {4, 8, 48}, NULL, NULL, "in each bin"},
+    [GARCH_PF_PARTICLES] = {"particles", OPTION_INTEGER, 1, 1000, {3, 8, 48}, NULL, NULL, "in each bin"},
     [GARCH_PF_MU] = {"mu", OPTION_NUMBER, 0, 0.999, ALWAYS(0.6), NULL, NULL,
                      "the weight of the last power in the next variance"},
     [GARCH_PF_DELTA] = {"delta", OPTION_NUMBER, 0, 0.999, ALWAYS(0.37), NULL, NULL,
@@ -31,10 +31,11 @@ static const OptionSpec OPTIONS[GARCH_PF_OPTIONS] = {
                          "the length of the STFT's window"},
     [GARCH_PF_OVERLAP] = {"overlap", OPTION_INTEGER, 1, 8, ALWAYS(4), NULL, NULL,
                           "hops in a window; 1 means plain blocks, whose coefficients are independent"},
-    [GARCH_PF_TWO_WAY] = {"two_way", OPTION_FLAG, 0, 1, ALWAYS(1), NULL, NULL,
-                          "average with a filter that runs backward in time"},
+    [GARCH_PF_TWO_WAY] =
+        {"two_way", OPTION_FLAG, 0, 1, {0, 1, 1}, NULL, NULL, "average with a filter that runs backward in time"},
 };
 
+/* The paper's filter, with the mu and delta of its last experiment. */
 static const double PAPER_OPTIONS[GARCH_PF_OPTIONS] = {
     [GARCH_PF_FILTER] = GARCH_CONDENSATION,
     [GARCH_PF_ESTIMATOR] = ESTIMATOR_MSE,
@@ -51,6 +52,7 @@ static const double PAPER_OPTIONS[GARCH_PF_OPTIONS] = {
 /* The process has a finite variance only while mu + delta is under 1. */
 static const double MOST_PERSISTENCE = 0.9999;
 
+/* Where a slice holds music in many bins, each bin is expected to hold some. */
 static const float LEAST_FOLLOW = 0.1F;
 
 static GarchModel model_of(const double *options)
@@ -68,8 +70,7 @@ static bool clean_axis(const SteadyTask *task)
 {
     const Segment *segment = task->segment;
     const bool is_paper = segment->settings.options[GARCH_PF_MODEL] == MODEL_PAPER;
-    double options[GARCH_PF_OPTIONS];
-    steady_options(&segment->settings, is_paper ? PAPER_OPTIONS : NULL, GARCH_PF_OPTIONS, options);
+    const double *options = segment->settings.options;
     const int size =
         fft_size_near(fmin(options[GARCH_PF_WINDOW] * segment->recording.rate_hz, segment->signal.frames / 4.0));
     const int overlap = (int)options[GARCH_PF_OVERLAP];
@@ -78,8 +79,14 @@ static bool clean_axis(const SteadyTask *task)
                             .least = power_from_db(options[GARCH_PF_LEAST]),
                             .least_follow = is_paper ? 0 : LEAST_FOLLOW,
                             .is_two_way = options[GARCH_PF_TWO_WAY] != 0,
-                            .keeps_onsets = !is_paper};
+                            .is_guarded = !is_paper};
     return garch_bank_run(task, &bank);
+}
+
+static void settle(Settings *settings)
+{
+    if (settings->options[GARCH_PF_MODEL] == MODEL_PAPER)
+        steady_apply_preset(settings, PAPER_OPTIONS, GARCH_PF_OPTIONS);
 }
 
 static bool restore(const Segment *segment, Removal *removal)
@@ -97,4 +104,5 @@ const Restorer garch_pf_restorer = {
     .findings_bytes = sizeof(SteadyFindings),
     .study = steady_study,
     .restore = restore,
+    .settle = settle,
 };

@@ -32,9 +32,13 @@ void steady_bin_powers(const SteadyBands *bands, const float *levels_db, int siz
     }
 }
 
+/* A level may stand further over the floor than this, as a margin against thumps, but the noise's power does not. */
+static const float MOST_OVER_FLOOR_DB = 3;
+
 static double band_variance(const SteadySpectrum *spectrum, int band)
 {
-    return power_from_db(spectrum->level_db[band]) * steady_band_share(&spectrum->bands, band);
+    const float level_db = min_float(spectrum->level_db[band], spectrum->floor_db[band] + MOST_OVER_FLOOR_DB);
+    return power_from_db(level_db) * steady_band_share(&spectrum->bands, band);
 }
 
 double steady_variance(const SteadySpectrum *spectrum)

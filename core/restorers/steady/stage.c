@@ -13,7 +13,13 @@ static const double ESTIMATE_SHARE = 0.15;
 static const double MOST_REMOVED_SHARE = 0.5;
 
 /* Clicks with less than this share of the steady noise's power are no sign of a disc. */
-static const double LEAST_CLICK_SHARE = 0.01;
+static const double LEAST_CLICK_SHARE = 0.01, CLICK_SECONDS = 5e-5;
+
+/* A Wiener filter errs more than it thinks, since it is not told the music's variance, and misses what is faint. */
+static const float VARIANCE_GAIN = 1.4F, MISSED_POWER = 0.01F;
+
+/* Where music hides a disc's surface, the noise is on average about this share of the floor. */
+static const double HIDDEN_SHARE = 0.2;
 
 static const double DEVIATIONS_IN_95_PERCENT = 1.96;
 
@@ -22,9 +28,9 @@ float steady_posterior_variance(const SteadyTask *task, const float *noise, cons
     float sum = 0;
     for (int k = 0; k < bins; k++) {
         const float share = 1 / (music[k] + 1), left = max_float(share - task->most_share, 0);
-        sum += noise[k] * (1 - share + left * left * (music[k] + 1));
+        sum += noise[k] * (VARIANCE_GAIN * (1 - share) + MISSED_POWER + left * left * (music[k] + 1));
     }
-    return sum / bins;
+    return sum / bins + task->hidden_variance;
 }
 
 void steady_trace(const SteadyTask *task, TraceColumn column, int64_t from, int64_t to, double value)
@@ -53,25 +59,36 @@ void steady_trace_estimate(const SteadyTask *task)
                            db_from_power(steady_drift_at(drift, from + step / 2.0)), 0);
 }
 
-void steady_options(const Settings *settings, const double *preset, int count, double *options)
+void steady_apply_preset(Settings *settings, const double *preset, int count)
 {
-    for (int i = 0; i < count; i++)
-        options[i] = preset && !settings->is_given[i] ? preset[i] : settings->options[i];
+    for (int i = 1; i < count; i++)
+        if (!settings->is_given[i])
+            settings->options[i] = preset[i];
 }
 
-static double removed_power(const Segment *segment)
+/* The power of the clicks that earlier stages removed. Differences keep that of a click, and lose hum and rumble. */
+static double click_power(const Segment *segment)
 {
+    enum { RUN = 1024 };
+    const int64_t lag = max_int(lround(CLICK_SECONDS * segment->recording.rate_hz), 1), frames = segment->signal.frames;
     double energy = 0;
     for (int channel = 0; channel < segment->signal.channels; channel++)
-        energy += floats_energy(segment->removed_earlier[channel], segment->signal.frames);
-    return energy / segment->signal.frames;
+        for (int64_t from = lag; from < frames; from += RUN) {
+            const float *removed = segment->removed_earlier[channel] + from;
+            const int64_t count = min_int(RUN, frames - from);
+            float differences[RUN];
+            for (int64_t n = 0; n < count; n++)
+                differences[n] = removed[n] - removed[n - lag];
+            energy += floats_energy(differences, count) / 2;
+        }
+    return energy / frames;
 }
 
 SteadyKind steady_kind_of(const Segment *segment)
 {
     const SteadyFindings *found = segment->findings;
-    return removed_power(segment) > LEAST_CLICK_SHARE * (found->variance[0] + found->variance[1]) ? STEADY_EITHER
-                                                                                                  : STEADY_HISS;
+    return click_power(segment) > LEAST_CLICK_SHARE * (found->variance[0] + found->variance[1]) ? STEADY_EITHER
+                                                                                                : STEADY_HISS;
 }
 
 static const float *samples_on(const Segment *segment, int axis)
@@ -92,7 +109,7 @@ static bool is_survey_a_guide(const Segment *segment)
         return true;
     if (segment->signal.frames == segment->recording.frames)
         return false;
-    return removed_power(segment) < MOST_REMOVED_SHARE * (found->variance[0] + found->variance[1]);
+    return click_power(segment) < MOST_REMOVED_SHARE * (found->variance[0] + found->variance[1]);
 }
 
 static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise noises[GROUP_CHANNELS])
@@ -129,6 +146,15 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
     return true;
 }
 
+static double hidden_variance(const SteadySpectrum *spectrum)
+{
+    double variance = 0;
+    for (int band = 0; spectrum->kind == STEADY_SURFACE && band < spectrum->bands.count; band++)
+        variance += (1 - spectrum->clarity[band]) * power_from_db(spectrum->floor_db[band]) *
+                    steady_band_share(&spectrum->bands, band);
+    return HIDDEN_SHARE * variance;
+}
+
 static SteadyTask task_for(const Segment *segment, Removal *removal, const SteadyNoise noises[GROUP_CHANNELS], int axis)
 {
     const SteadyFindings *found = segment->findings;
@@ -143,6 +169,7 @@ static SteadyTask task_for(const Segment *segment, Removal *removal, const Stead
                        .most_share = need[axis] * (1 - amplitude_from_db(-segment->settings.max_reduction_db)),
                        .seed = segment->seed,
                        .watch = watch_part(&rest, (double)axis / axes, (axis + 1.0) / axes),
+                       .hidden_variance = hidden_variance(spectra[axis]),
                        .removed = removal->removed[axis],
                        .variance = removal->variance[axis],
                        .log = removal->log,
@@ -158,7 +185,7 @@ static SteadyTask task_for(const Segment *segment, Removal *removal, const Stead
 static void leave_alone(const SteadyTask *task)
 {
     steady_trace_estimate(task);
-    const float variance = steady_variance(&task->noise->spectrum);
+    const float variance = steady_variance(&task->noise->spectrum) + task->hidden_variance;
     for (int64_t n = 0; task->variance && n < task->segment->signal.frames; n++)
         task->variance[n] = variance;
 }

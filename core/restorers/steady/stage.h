@@ -12,6 +12,7 @@ typedef struct {
     float most_share; /* of any cell's amplitude that may be removed. What is left is the even floor of the hiss */
     uint64_t seed;
     Watch watch;
+    float hidden_variance;     /* of noise that the music may hide from the estimate */
     float *removed, *variance; /* zero to begin with; `variance` may be NULL */
 
     /* The trace's business. A turned pair is traced by its first axis alone. */
@@ -31,8 +32,8 @@ bool steady_restore_kind(const Segment *segment, Removal *removal, SteadyKind ki
 /* Hiss, unless the earlier stages have taken clicks out of this segment, in which case it may be either. */
 SteadyKind steady_kind_of(const Segment *segment);
 
-/* A method's options, with `preset` in place of the defaults unless it is NULL. */
-void steady_options(const Settings *settings, const double *preset, int count, double *options);
+/* For a Restorer's `settle`: puts `preset` in place of the defaults of all options but the first, which chose it. */
+void steady_apply_preset(Settings *settings, const double *preset, int count);
 
 /* What is still unknown of a sample after a Wiener filter with the floor, from each bin's noise power and the music's
  * variance in units of it. */

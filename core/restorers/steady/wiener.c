@@ -3,6 +3,7 @@
 
 #include "core/restorers/steady/wiener/pass.h"
 
+/* For speech and drums, for most music, and for held notes. */
 static const float SHORT_SECONDS = 0.023F;
 static const float MIDDLE_SECONDS = 0.08F;
 static const float LONG_SECONDS = 0.186F;

@@ -1,4 +1,5 @@
-/* The kernels that lower steady noise: the Gabor sampler's draw, the Wiener filter's rule, and the GARCH filter's step. */
+/* The kernels that lower steady noise: the Gabor sampler's draw, the Wiener filter's rule, and the GARCH filter's step.
+ */
 #include "core/restorers/gabor_smcmc/sampler/atoms.h"
 #include "core/restorers/garch_pf/filter.h"
 #include "core/restorers/steady/wiener/cells.h"
@@ -29,8 +30,8 @@ static void *prepare_atoms(Arena *arena, CpuLevel cpu)
     const float *seen = harness_noise(arena, 2 * ATOMS, 0.7), *none = ARENA_NEW(arena, float, ATOMS + 1);
     float *own = ARENA_NEW(arena, float, 5 * ATOMS);
     *atoms = (Atoms){atoms_kernels(cpu),
-                     {ATOMS, seen, seen + ATOMS, own, own + ATOMS, own + 2 * ATOMS, own + 3 * ATOMS, own + 4 * ATOMS, none, none, none,
-                      powers_of_noise(arena, ATOMS), .scale = 1, .noise = 1, .odds = -5},
+                     {ATOMS, seen, seen + ATOMS, own, own + ATOMS, own + 2 * ATOMS, own + 3 * ATOMS, own + 4 * ATOMS,
+                      none, none, none, powers_of_noise(arena, ATOMS), .scale = 1, .noise = 1, .odds = -5},
                      lanes_from_seed(1)};
     return atoms;
 }
@@ -58,9 +59,20 @@ static void *prepare_cells(Arena *arena, CpuLevel cpu)
     const float *noise = powers_of_noise(arena, BINS);
     float *powers = ARENA_NEW(arena, float, BINS);
     *cells = (Cells){cells_kernels(cpu),
-                     {cells_rule(STEADY_HISS), BLOCKS, BLOCKS / 4, {noise, powers, noise}, noise, noise, 0.94F, ARENA_NEW(arena, float, BINS),
-                      ARENA_NEW(arena, float, BINS + 2) + 1, ARENA_NEW(arena, float, BINS), ARENA_NEW(arena, float complex, BINS)},
-                     (const float complex *)harness_noise(arena, 2 * BINS, 0.7), powers, ARENA_NEW(arena, float, BLOCKS)};
+                     {cells_rule(STEADY_HISS),
+                      BLOCKS,
+                      BLOCKS / 4,
+                      {noise, powers, noise},
+                      noise,
+                      noise,
+                      0.94F,
+                      ARENA_NEW(arena, float, BINS),
+                      ARENA_NEW(arena, float, BINS + 2) + 1,
+                      ARENA_NEW(arena, float, BINS),
+                      ARENA_NEW(arena, float complex, BINS)},
+                     (const float complex *)harness_noise(arena, 2 * BINS, 0.7),
+                     powers,
+                     ARENA_NEW(arena, float, BLOCKS)};
     return cells;
 }
 
@@ -82,7 +94,8 @@ typedef struct {
 static void *prepare_garch(Arena *arena, CpuLevel cpu)
 {
     Garch *garch = ARENA_NEW(arena, Garch, 1);
-    garch->filter = garch_filter_new((GarchModel){GARCH_OPTIMAL, GARCH_GAUSSIAN, PARTICLES, 0.6F, 0.37F, false}, 1, cpu, arena);
+    garch->filter =
+        garch_filter_new((GarchModel){GARCH_OPTIMAL, GARCH_GAUSSIAN, PARTICLES, 0.6F, 0.37F, false}, 1, cpu, arena);
     garch->powers = powers_of_noise(arena, BINS);
     return garch;
 }
@@ -95,4 +108,5 @@ static void run_garch(void *state)
         garch_filter_step(&garch->filter, garch->excess, garch->powers + k, 0.01F, &estimate);
 }
 
-KERNEL_BENCH(garch, .name = "garch/step", .flops = BINS * PARTICLES * PARTICLE_FLOPS, .prepare = prepare_garch, .run = run_garch);
+KERNEL_BENCH(garch, .name = "garch/step", .flops = BINS * PARTICLES * PARTICLE_FLOPS, .prepare = prepare_garch,
+             .run = run_garch);

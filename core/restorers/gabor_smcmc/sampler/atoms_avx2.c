@@ -1,5 +1,4 @@
-/* The twin of atoms.c, eight atoms at a time. Each step is a loop of its own over a run of atoms, since one long chain
- * of logarithm, division and exponential would leave the processor waiting. */
+/* The twin of atoms.c, eight atoms at a time. */
 #include "core/math/lanes_avx2.h"
 #include "core/restorers/gabor_smcmc/sampler/atoms.h"
 

@@ -15,6 +15,7 @@ static const double LOWEST_HZ = 1000, LOWEST_SHARE_OF_RATE = 0.1, HIGHEST_HZ = 2
 static const float EMPTY_DB = 35;
 enum { REFERENCE_BANDS = 8 };
 
+/* A band's usual floor is this quantile over time, and a moment's drift this quantile over bands. */
 static const float USUAL_QUANTILE = 0.25F;
 static const float ACROSS_QUANTILE = 0.25F;
 

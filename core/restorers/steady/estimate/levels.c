@@ -34,6 +34,10 @@ static const float KNOWN_DOUBT = 0.03F;
 /* The error of a median over noise alone. */
 static const float ALONE_ERROR_DB = 0.3F;
 
+/* Short windows see between clicks, but would smear the lines of a hum: so they count as higher by this over the
+ * frequency. */
+static const float LINES_DB_HZ = 400;
+
 typedef struct {
     double rise, fall; /* the ratio by which a step's probability falls with each decibel */
 } Step;
@@ -141,7 +145,7 @@ static void summarise(const Belief posterior, const BandEvidence *evidence, doub
             clarity += posterior[level] * bare / (bare + hidden_likelihood(evidence, lowest_db + level));
         power *= ratio;
     }
-    spectrum->level_db[band] = lowest_db + db_from_power(power_mean) ;
+    spectrum->level_db[band] = lowest_db + db_from_power(power_mean);
     spectrum->doubt_db[band] = sqrt(fmax(mean_square - square(mean), 0));
     spectrum->floor_db[band] = evidence->floor_db;
     spectrum->clarity[band] = clarity;
@@ -178,8 +182,9 @@ void levels_take_as_noise(const Floors *floors, SteadySpectrum *spectrum)
 {
     *spectrum = (SteadySpectrum){.bands = floors->bands};
     for (int band = 0; band < floors->bands.count; band++) {
-        const float long_db = floors->db[TILES_LONG][PERCENT_50][band];
-        const float level_db = min_float(long_db, floors->db[TILES_MEDIUM][PERCENT_50][band] + 1);
+        const float lines_db = LINES_DB_HZ / steady_band_hz(&floors->bands, band);
+        const float level_db = min_float(floors->db[TILES_LONG][PERCENT_50][band],
+                                         band_evidence_least_db(floors, PERCENT_50, band) + lines_db);
         spectrum->level_db[band] = spectrum->floor_db[band] = level_db;
         spectrum->doubt_db[band] = ALONE_ERROR_DB;
         spectrum->clarity[band] = 1;

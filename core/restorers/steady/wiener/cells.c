@@ -6,10 +6,22 @@
 /* Fitted to music in each kind of noise, and the fit is flat around them. On a disc, what is broad and brief is more
  * often the surface than the music, and what lasts is the surer sign. */
 static const CellRule RULES[STEADY_KINDS] = {
-    [STEADY_HISS] =
-        {.gain = 0.13F, .broad_gain = 1.4F, .base = 0.15F, .lasting_gain = 0.7F, .near_noise = 1, .sure_power = 16},
-    [STEADY_SURFACE] =
-        {.gain = 0.094F, .broad_gain = 0.25F, .base = 0.375F, .lasting_gain = 3, .near_noise = 1, .sure_power = 48},
+    [STEADY_HISS] = {.gain = 0.13F,
+                     .broad_gain = 1.4F,
+                     .base = 0.15F,
+                     .lasting_gain = 0.7F,
+                     .dead_zone = 0.3F,
+                     .dead_fade = 0.6F,
+                     .near_noise = 1,
+                     .sure_power = 16},
+    [STEADY_SURFACE] = {.gain = 0.094F,
+                        .broad_gain = 0.25F,
+                        .base = 0.375F,
+                        .lasting_gain = 3,
+                        .dead_zone = 0.12F,
+                        .dead_fade = 0.12F,
+                        .near_noise = 1,
+                        .sure_power = 48},
 };
 
 /* The broad excess is a mean over this far to each side. */
@@ -54,8 +66,8 @@ static float music_variance(const CellRow *row, int k)
     const float lasting = 1 + row->rule.lasting_gain * max_float(row->lasting[k] - 1, 0);
     const float local =
         sqrtf((pilot + row->rule.base) * (max_float(near - row->rule.near_noise, 0) + row->rule.base) * lasting);
-    return max_float((row->rule.gain + row->rule.broad_gain * row->broad[block]) * local,
-                     row->powers[1][k] - row->rule.sure_power);
+    return max_float((row->rule.gain + row->rule.broad_gain * row->broad[block]) * local - cells_dead_zone(row, block),
+                     max_float(row->powers[1][k] - row->rule.sure_power, 0));
 }
 
 static void keep_noise(const CellRow *row)

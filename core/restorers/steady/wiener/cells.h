@@ -6,11 +6,12 @@
  *
  * `pilot` is the pilot's power in the cell. The others are excesses over the noise: `near` in the 3 by 3 cells around
  * it, `lasting` in the same bin over the last several slices, and `broad` over kilohertz of the same slice. A chance
- * peak of noise shows at one scale only, so it stays under the floor and does not twinkle. */
+ * peak of noise shows at one scale only, so it falls in the dead zone and does not twinkle. */
 #pragma once
 
 #include "core/math/cpu.h"
 #include "core/math/fft.h"
+#include "core/math/scalar.h"
 #include "core/restorers/steady/spectrum.h"
 
 /* The slices that are looked at together, and the bins that share one value of the broad excess. */
@@ -18,7 +19,8 @@ enum { CELL_SLICES = 3, CELL_BLOCK = 8 };
 
 typedef struct {
     float gain, broad_gain, base, lasting_gain;
-    float near_noise; /* what is taken from the near mean to leave its excess */
+    float dead_zone, dead_fade; /* a v this small is chance and is taken off; less so for each unit of broad excess */
+    float near_noise;           /* what is taken from the near mean to leave its excess */
     float sure_power; /* noise never reaches this in one cell, so what passes it is music whatever else is seen */
 } CellRule;
 
@@ -51,6 +53,11 @@ typedef struct {
                    float *block_powers);
     void (*keep_noise)(const CellRow *row);
 } CellKernels;
+
+static inline float cells_dead_zone(const CellRow *row, int block)
+{
+    return max_float(row->rule.dead_zone - row->rule.dead_fade * row->broad[block], 0);
+}
 
 CellRule cells_rule(SteadyKind kind);
 

@@ -44,8 +44,9 @@ static inline __m256 music_variances(const CellRow *row, int k)
     const __m256 lasting = 1.0F + row->rule.lasting_gain * over(_mm256_loadu_ps(row->lasting + k), 1);
     const __m256 local =
         _mm256_sqrt_ps((pilot + row->rule.base) * (over(near, row->rule.near_noise) + row->rule.base) * lasting);
-    return _mm256_max_ps((row->rule.gain + row->rule.broad_gain * row->broad[block]) * local,
-                         _mm256_loadu_ps(row->powers[1] + k) - row->rule.sure_power);
+    return _mm256_max_ps((row->rule.gain + row->rule.broad_gain * row->broad[block]) * local -
+                             cells_dead_zone(row, block),
+                         over(_mm256_loadu_ps(row->powers[1] + k), row->rule.sure_power));
 }
 
 static void keep_noise(const CellRow *shared_row)

@@ -5,9 +5,12 @@
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
 
-static const float OVERLAP = 4;
+/* Three hops to a window lose little against four, and are a quarter quicker. */
+static const int OVERLAPS[QUALITY_COUNT] = {3, 4, 6};
+
+/* Errors are found for each step, and weighed over several to each side, so that the choice changes slowly. */
 static const float STEP_SECONDS = 0.37F;
-static const float REACH_STEPS = 4;
+enum { REACH_STEPS = 4 };
 
 /* A window whose error is greater than the least by this ratio gets no share. */
 static const float TOLERANCE = 0.1F;
@@ -18,7 +21,8 @@ static const double HANDICAPS[WINDOW_LENGTHS] = {0.93, 1, 1.05};
 StftShape window_shape(const SteadyTask *task, const Pilot *pilot, double seconds)
 {
     const int narrow = fft_size_near(seconds * task->segment->recording.rate_hz / pilot->decimation);
-    return (StftShape){STFT_HANN, narrow * pilot->decimation, (int)(narrow / OVERLAP) * pilot->decimation};
+    return (StftShape){STFT_HANN, narrow * pilot->decimation,
+                       narrow / OVERLAPS[task->segment->settings.quality] * pilot->decimation};
 }
 
 static float mean_error(float *powers, int bins)

@@ -26,8 +26,17 @@ static void filter(Cells *cells, CpuLevel cpu)
     for (int i = 0; i < CELL_SLICES; i++)
         kernels.whiten(cells->slices[i], cells->precision, 1.5F, BLOCKS, cells->powers[i], cells->block_powers);
     cells_broad_excess(cells->block_powers, BLOCKS, 250, cells->broad);
-    kernels.keep_noise(&(CellRow){cells_rule(STEADY_HISS), BLOCKS, BLOCKS / 2, {cells->powers[0], cells->powers[1], cells->powers[2]},
-                                  cells->pilot, cells->broad, 0.7F, cells->lasting, cells->summed + 1, cells->music, cells->slices[1]});
+    kernels.keep_noise(&(CellRow){cells_rule(STEADY_HISS),
+                                  BLOCKS,
+                                  BLOCKS / 2,
+                                  {cells->powers[0], cells->powers[1], cells->powers[2]},
+                                  cells->pilot,
+                                  cells->broad,
+                                  0.7F,
+                                  cells->lasting,
+                                  cells->summed + 1,
+                                  cells->music,
+                                  cells->slices[1]});
 }
 
 Test(wiener_cells, the_avx2_rule_is_the_plain_one)

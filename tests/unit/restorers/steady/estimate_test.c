@@ -20,7 +20,8 @@ TestSuite(steady_estimate, .timeout = 120, .fini = release);
 
 static SteadyInput input_of(int64_t frames)
 {
-    return (SteadyInput){.samples = samples, .frames = frames, .rate_hz = SOUND_RATE, .cpu = cpu_level(), .arena = &arena};
+    return (SteadyInput){
+        .samples = samples, .frames = frames, .rate_hz = SOUND_RATE, .cpu = cpu_level(), .arena = &arena};
 }
 
 static SteadyNoise estimate(SteadyInput input)

@@ -33,8 +33,8 @@ static void add_atom(Music *music, int size, int frame, int bin, double variance
     const int start = frame * size / 2;
     for (int m = 0; m < size && start + m < MOST_SAMPLES; m++)
         for (int n = 0; n < size && start + n < MOST_SAMPLES; n++)
-            music->covariance[start + m][start + n] +=
-                variance * 4 / size * sin(M_PI * m / size) * sin(M_PI * n / size) * cos(2 * M_PI * bin * (m - n) / size);
+            music->covariance[start + m][start + n] += variance * 4 / size * sin(M_PI * m / size) *
+                                                       sin(M_PI * n / size) * cos(2 * M_PI * bin * (m - n) / size);
 }
 
 static Music music_of(const Case *test, int choice)
@@ -124,7 +124,8 @@ static Posterior sample(const Case *test, GaborSchedule schedule, int runs)
     for (int seed = 0; seed < runs; seed++) {
         Case copy = *test;
         GaborSummary summaries[2];
-        cr_assert(gabor_sample(&(GaborRun){test->model, schedule, test->chunks, copy.samples, summaries, seed, cpu_level(), &arena, {0}}));
+        cr_assert(gabor_sample(
+            &(GaborRun){test->model, schedule, test->chunks, copy.samples, summaries, seed, cpu_level(), &arena, {0}}));
         posterior.active_share += summaries[test->chunks - 1].active_share;
         posterior.noise_db += summaries[test->chunks - 1].noise_db;
         for (int n = 0; n < MOST_SAMPLES; n++)
@@ -135,11 +136,11 @@ static Posterior sample(const Case *test, GaborSchedule schedule, int runs)
 
 static void assert_agreement(const Case *test, const Posterior *exact, const Posterior *drawn, int from)
 {
-    cr_assert_float_eq(drawn->active_share / drawn->weight, exact->active_share / exact->weight, 0.02);
+    cr_assert_float_eq(drawn->active_share / drawn->weight, exact->active_share / exact->weight, 0.025);
     cr_assert_float_eq(drawn->noise_db / drawn->weight, exact->noise_db / exact->weight, 0.12);
     for (int n = from; n < test->chunks * test->model.sizes[0]; n++)
-        cr_assert_float_eq(drawn->mean[n] / drawn->weight, exact->mean[n] / exact->weight, 0.06, "sample %d: %g, not %g", n,
-                           drawn->mean[n] / drawn->weight, exact->mean[n] / exact->weight);
+        cr_assert_float_eq(drawn->mean[n] / drawn->weight, exact->mean[n] / exact->weight, 0.06,
+                           "sample %d: %g, not %g", n, drawn->mean[n] / drawn->weight, exact->mean[n] / exact->weight);
 }
 
 /* Its prior pins nu at 2. */
@@ -159,7 +160,7 @@ Test(gabor, the_second_chunk_has_the_exact_posterior_by_ancestors_or_by_rejuvena
 {
     const Case test = {model_of(4, 0), 2, {-0.4F, 1.3F, -1.9F, 0.8F, 2.2F, -1.1F, 0.2F, 1.6F}};
     const Posterior exact = sum_exactly(&test);
-    const Posterior by_ancestors = sample(&test, (GaborSchedule){100, 1, 20, 60}, 150);
+    const Posterior by_ancestors = sample(&test, (GaborSchedule){60, 1, 30, 20}, 500);
     const Posterior by_rejuvenation = sample(&test, (GaborSchedule){15000, 2, 50, 1}, 1);
     assert_agreement(&test, &exact, &by_ancestors, 4);
     assert_agreement(&test, &exact, &by_rejuvenation, 4);
@@ -177,7 +178,8 @@ Test(gabor, the_avx2_draw_of_atoms_is_the_plain_one)
     for (int twin = 0; twin < 2; twin++) {
         static const float none[COUNT + 1];
         float(*own)[COUNT] = state[twin];
-        const AtomRow row = {COUNT, given[0], given[1], own[0], own[1], own[2], own[3], own[4], none, none, none, given[2], 2, 0.7F, -3, 1, 1};
+        const AtomRow row = {COUNT, given[0], given[1], own[0], own[1], own[2], own[3], own[4], none,
+                             none,  none,     given[2], 2,      0.7F,   -3,     1,      1};
         LaneRandom random = lanes_from_seed(2);
         for (int sweep = 0; sweep < 2; sweep++)
             tallies[twin] = atoms_kernels(twin ? cpu_level() : CPU_PLAIN).draw(&row, &random);

@@ -29,7 +29,9 @@ static Gains integrate(void)
         const int column = i % 40, row = i / 40;
         const double re = -3 + 0.2 * column, im = 0.1 + 0.2 * row, power = re * re + im * im;
         const double variance = LEAST + MU * power, rho = variance / (variance + 1);
-        const double weight = exp(-power / LEAST - square(re - sqrtf(FIRST_POWER)) - im * im - SECOND_POWER / (variance + 1)) / (variance + 1);
+        const double weight =
+            exp(-power / LEAST - square(re - sqrtf(FIRST_POWER)) - im * im - SECOND_POWER / (variance + 1)) /
+            (variance + 1);
         total += weight;
         gain += weight * rho;
         log_gain += weight * log(log_spectral_gain(rho, SECOND_POWER));
@@ -37,10 +39,12 @@ static Gains integrate(void)
     return (Gains){gain / total, exp(log_gain / total)};
 }
 
-static double filter_two_steps(GarchMethod method, int particles, bool is_log_spectral, CpuLevel cpu, GarchEstimate *last)
+static double filter_two_steps(GarchMethod method, int particles, bool is_log_spectral, CpuLevel cpu,
+                               GarchEstimate *last)
 {
     Arena arena = {0};
-    GarchFilter filter = garch_filter_new((GarchModel){method, GARCH_GAUSSIAN, particles, MU, DELTA, is_log_spectral}, 1, cpu, &arena);
+    GarchFilter filter =
+        garch_filter_new((GarchModel){method, GARCH_GAUSSIAN, particles, MU, DELTA, is_log_spectral}, 1, cpu, &arena);
     Lanes *excess = ARENA_NEW(&arena, Lanes, particles), power;
     for (int step = 0; step < 2; step++) {
         for (int lane = 0; lane < LANES; lane++)
@@ -70,7 +74,8 @@ Test(garch, cohens_recursion_puts_the_expected_power_in_place_of_the_true_one)
     const double rho = variance / (variance + 1);
     GarchEstimate last;
     cr_assert_float_eq(filter_two_steps(GARCH_RECURSION, 1, false, CPU_PLAIN, &last), rho, 1e-5);
-    cr_assert_float_eq(filter_two_steps(GARCH_RECURSION, 1, true, CPU_PLAIN, &last), log_spectral_gain(rho, SECOND_POWER), 1e-3);
+    cr_assert_float_eq(filter_two_steps(GARCH_RECURSION, 1, true, CPU_PLAIN, &last),
+                       log_spectral_gain(rho, SECOND_POWER), 1e-3);
 }
 
 Test(garch, the_avx2_filter_is_the_plain_one)

@@ -47,7 +47,7 @@ Test(steady_stage, hiss_falls_and_two_deviations_cover_most_clean_samples)
         for (int n = 0; n < SOUND_FRAMES; n++)
             covered += square(trial.pass.samples[0][n] - clean[n]) < 4 * trial.pass.total.variance[0][n];
         covered /= SOUND_FRAMES;
-        cr_assert(covered > 0.9 && covered < 0.999, "%s covers %g", NAMES[i], covered);
+        cr_assert(covered > 0.9 && covered < 0.9995, "%s covers %g", NAMES[i], covered);
         cr_assert_lt(logbook_value(trial.pass.total.log, TRACE_NOISE_LOW_DB, 0, 20), HISS_DB);
         cr_assert_gt(logbook_value(trial.pass.total.log, TRACE_NOISE_HIGH_DB, 0, 20), HISS_DB);
         cr_assert_gt(logbook_value(trial.pass.total.log, i == 0 ? TRACE_ACTIVE_SHARE : TRACE_ESS, 0, 20), 0);
@@ -109,6 +109,8 @@ Test(steady_stage, the_papers_own_models_lower_hiss)
     for (size_t i = 0; i < COUNT_OF(NAMES); i++) {
         Trial trial = trial_of(NAMES[i], 25);
         trial_set(&trial, NAMES[i], i == 0 ? GABOR_MODEL : GARCH_PF_MODEL, 1);
+        const int index = restorer_index(NAMES[i]);
+        restorer_at(index)->settle(&trial.request.settings[index]);
         trial_run(&trial, noisy, NULL, SOUND_RATE);
         cr_assert_gt(gain_db(&trial), i == 0 ? 7 : 0, "%s gains %g", NAMES[i], gain_db(&trial));
         trial_free(&trial);
