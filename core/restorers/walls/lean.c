@@ -1,8 +1,8 @@
 /* The lean is the regression of the walls' mean on their difference, in which the music is the error.
  *
- * A long window first divides the music's partials out of both, so that they do not drown the evidence. The regression
- * then runs in a window short enough to tell one click from the next. One cell says little, so the lean is built up
- * from pools of cells: each corrects what the ones before it left, and is shrunk by its prior. */
+ * The music's partials are first divided out of both, so that they do not drown the evidence. The regression then runs
+ * in ever shorter windows, each on what the last one left. One cell says little, so a lean is built up from pools of
+ * cells: each corrects what the ones before it left, and is shrunk by its prior. */
 #include "core/restorers/walls/lean.h"
 
 #include <string.h>
@@ -10,7 +10,6 @@
 #include "core/math/scalar.h"
 #include "core/math/stft.h"
 
-static const double WHITENING_SECONDS = 0.046, LEAN_SECONDS = 0.0058;
 static const float LEAST_POWER = 1e-16F;
 
 typedef struct {
@@ -18,10 +17,18 @@ typedef struct {
     float spread;       /* the prior's standard deviation */
 } Pool;
 
-static const Pool POOLS[] = {
-    {20000, 0, 0.3F},      /* a click, on one wall in all bands */
-    {170, INFINITY, 0.3F}, /* a band in which one wall is always noisier */
-    {1400, 0, 0.15F},      /* clicks of different colours on both walls at once */
+enum { PASSES = 3, MOST_POOLS = 4 };
+
+static const struct {
+    double window_seconds;
+    Pool pools[MOST_POOLS + 1]; /* ends with a spread of 0 */
+} PLAN[PASSES] = {
+    /* A band in which one wall is always noisier. This window also whitens. */
+    {0.093, {{10, INFINITY, 0.2F}}},
+    /* A click in all bands; clicks of different colours on both walls; a thump; and the bands again. */
+    {0.0116, {{20000, 0, 0.3F}, {600, 0, 0.2F}, {170, 0.006, 0.2F}, {0, INFINITY, 0.3F}}},
+    /* Clicks on the two walls that came too close together to be told apart. */
+    {0.0015, {{20000, 0, 0.14F}}},
 };
 
 /* Slices of one block, bin after bin. */
@@ -30,13 +37,13 @@ typedef struct {
     Stft *stft;
     int64_t slices;
     int bins;
+    double rate_hz;
 } Grid;
 
 struct Leaner {
-    double rate_hz;
-    Grid whitening, leaning;
+    Grid grids[PASSES];
     float *white_mean, *white_difference;
-    float complex *mean, *difference; /* on either grid */
+    float complex *mean, *difference; /* on any of the grids */
     float *lean, *power, *evidence, *precision;
     double *sums;
 };
@@ -45,7 +52,7 @@ static Grid new_grid(double seconds, double rate_hz, int64_t frames)
 {
     const int size = fft_size_near(seconds * rate_hz);
     const StftShape shape = {STFT_SINE, size, size / 2};
-    return (Grid){shape, stft_new(shape), stft_slice_count(shape, frames), fft_bins(size)};
+    return (Grid){shape, stft_new(shape), stft_slice_count(shape, frames), fft_bins(size), rate_hz};
 }
 
 static int64_t cell_count(const Grid *grid)
@@ -55,29 +62,29 @@ static int64_t cell_count(const Grid *grid)
 
 Leaner *leaner_new(double rate_hz, int64_t most_frames, Arena *arena)
 {
-    const Grid whitening = new_grid(WHITENING_SECONDS, rate_hz, most_frames);
-    const Grid leaning = new_grid(LEAN_SECONDS, rate_hz, most_frames);
-    const int64_t cells = max_int(cell_count(&whitening), cell_count(&leaning));
     Leaner *leaner = ARENA_NEW(arena, Leaner, 1);
-    *leaner = (Leaner){rate_hz,
-                       whitening,
-                       leaning,
-                       .white_mean = ARENA_NEW(arena, float, most_frames),
-                       .white_difference = ARENA_NEW(arena, float, most_frames),
-                       .mean = ARENA_NEW(arena, float complex, cells),
-                       .difference = ARENA_NEW(arena, float complex, cells),
-                       .lean = ARENA_NEW(arena, float, cells),
-                       .power = ARENA_NEW(arena, float, cells),
-                       .evidence = ARENA_NEW(arena, float, cells),
-                       .precision = ARENA_NEW(arena, float, cells),
-                       .sums = ARENA_NEW(arena, double, max_int(whitening.bins, leaning.slices) + 1)};
+    int64_t cells = 0, longest_line = 0;
+    for (int pass = 0; pass < PASSES; pass++) {
+        const Grid grid = leaner->grids[pass] = new_grid(PLAN[pass].window_seconds, rate_hz, most_frames);
+        cells = max_int(cells, cell_count(&grid));
+        longest_line = max_int(longest_line, max_int(grid.bins, grid.slices));
+    }
+    leaner->white_mean = ARENA_NEW(arena, float, most_frames);
+    leaner->white_difference = ARENA_NEW(arena, float, most_frames);
+    leaner->mean = ARENA_NEW(arena, float complex, cells);
+    leaner->difference = ARENA_NEW(arena, float complex, cells);
+    leaner->lean = ARENA_NEW(arena, float, cells);
+    leaner->power = ARENA_NEW(arena, float, cells);
+    leaner->evidence = ARENA_NEW(arena, float, cells);
+    leaner->precision = ARENA_NEW(arena, float, cells);
+    leaner->sums = ARENA_NEW(arena, double, longest_line + 1);
     return leaner;
 }
 
 void leaner_free(Leaner *leaner)
 {
-    stft_free(leaner->whitening.stft);
-    stft_free(leaner->leaning.stft);
+    for (int pass = 0; pass < PASSES; pass++)
+        stft_free(leaner->grids[pass].stft);
 }
 
 static void analyse(const Grid *grid, const float *samples, int64_t frames, float complex *cells)
@@ -104,15 +111,14 @@ static void pool_line(float *values, int64_t count, int64_t stride, int64_t reac
         values[i * stride] = sums[min_int(i + reach + 1, count)] - sums[max_int(i - reach, 0)];
 }
 
-static void pool_cells(Leaner *leaner, Pool pool, float *cells)
+static void pool_cells(const Grid *grid, Pool pool, float *cells, double *sums)
 {
-    const Grid *grid = &leaner->leaning;
-    const int64_t bins = llround(pool.hz / leaner->rate_hz * grid->shape.size);
-    const int64_t slices = llround(fmin(pool.seconds * leaner->rate_hz / grid->shape.hop, grid->slices));
+    const int64_t bins = llround(pool.hz / grid->rate_hz * grid->shape.size);
+    const int64_t slices = llround(fmin(pool.seconds * grid->rate_hz / grid->shape.hop, grid->slices));
     for (int64_t t = 0; bins > 0 && t < grid->slices; t++)
-        pool_line(cells + t * grid->bins, grid->bins, 1, bins, leaner->sums);
+        pool_line(cells + t * grid->bins, grid->bins, 1, bins, sums);
     for (int k = 0; slices > 0 && k < grid->bins; k++)
-        pool_line(cells + k, grid->slices, grid->bins, slices, leaner->sums);
+        pool_line(cells + k, grid->slices, grid->bins, slices, sums);
 }
 
 /* out = each value and its two neighbours at that distance. At the ends the value itself stands in. */
@@ -138,7 +144,7 @@ static void invert_local_power(const Grid *grid, float *power, float *scratch)
 
 static void whiten(Leaner *leaner, const float *mean, const float *difference, int64_t frames)
 {
-    const Grid *grid = &leaner->whitening;
+    const Grid *grid = &leaner->grids[0];
     analyse(grid, mean, frames, leaner->mean);
     analyse(grid, difference, frames, leaner->difference);
     for (int64_t i = 0; i < cell_count(grid); i++)
@@ -153,21 +159,21 @@ static void whiten(Leaner *leaner, const float *mean, const float *difference, i
 }
 
 /* One step of reweighted least squares: each cell counts by the inverse of the power that the mix now has there. */
-static void refine_lean(Leaner *leaner, Pool pool)
+static void refine_lean(Leaner *leaner, const Grid *grid, Pool pool)
 {
-    const int64_t cells = cell_count(&leaner->leaning);
+    const int64_t cells = cell_count(grid);
     for (int64_t i = 0; i < cells; i++) {
         const float complex d = leaner->difference[i], mix = leaner->mean[i] - leaner->lean[i] * d;
         leaner->power[i] = complex_power(mix);
         leaner->evidence[i] = crealf(mix) * crealf(d) + cimagf(mix) * cimagf(d);
     }
-    invert_local_power(&leaner->leaning, leaner->power, leaner->precision);
+    invert_local_power(grid, leaner->power, leaner->precision);
     for (int64_t i = 0; i < cells; i++) {
         leaner->evidence[i] *= 2 * leaner->power[i];
         leaner->precision[i] = 2 * leaner->power[i] * complex_power(leaner->difference[i]);
     }
-    pool_cells(leaner, pool, leaner->evidence);
-    pool_cells(leaner, pool, leaner->precision);
+    pool_cells(grid, pool, leaner->evidence, leaner->sums);
+    pool_cells(grid, pool, leaner->precision, leaner->sums);
     const float prior_precision = 1 / (pool.spread * pool.spread);
     for (int64_t i = 0; i < cells; i++) {
         const float lean = leaner->lean[i] + leaner->evidence[i] / (leaner->precision[i] + prior_precision);
@@ -175,21 +181,28 @@ static void refine_lean(Leaner *leaner, Pool pool)
     }
 }
 
-void leaner_mix(Leaner *leaner, float *mean, const float *difference, int64_t frames)
+static void run_pass(Leaner *leaner, int pass, float *mean, const float *difference, int64_t frames)
 {
-    Grid *grid = &leaner->leaning;
-    grid->slices = stft_slice_count(grid->shape, frames);
-    leaner->whitening.slices = stft_slice_count(leaner->whitening.shape, frames);
-
-    whiten(leaner, mean, difference, frames);
+    const Grid *grid = &leaner->grids[pass];
     analyse(grid, leaner->white_mean, frames, leaner->mean);
     analyse(grid, leaner->white_difference, frames, leaner->difference);
     memset(leaner->lean, 0, cell_count(grid) * sizeof(float));
-    for (size_t p = 0; p < COUNT_OF(POOLS); p++)
-        refine_lean(leaner, POOLS[p]);
+    for (const Pool *pool = PLAN[pass].pools; pool->spread > 0; pool++)
+        refine_lean(leaner, grid, *pool);
 
-    analyse(grid, difference, frames, leaner->difference);
     for (int64_t i = 0; i < cell_count(grid); i++)
         leaner->lean[i] = -leaner->lean[i];
+    if (pass + 1 < PASSES)
+        add_scaled(grid, leaner->difference, leaner->lean, leaner->white_mean, frames);
+    analyse(grid, difference, frames, leaner->difference);
     add_scaled(grid, leaner->difference, leaner->lean, mean, frames);
+}
+
+void leaner_mix(Leaner *leaner, float *mean, const float *difference, int64_t frames)
+{
+    for (Grid *grid = leaner->grids; grid < leaner->grids + PASSES; grid++)
+        grid->slices = stft_slice_count(grid->shape, frames);
+    whiten(leaner, mean, difference, frames);
+    for (int pass = 0; pass < PASSES; pass++)
+        run_pass(leaner, pass, mean, difference, frames);
 }

@@ -18,4 +18,4 @@ void leaner_free(Leaner *leaner);
 /* Turns a block's mean into the best mix. Within LEAN_MARGIN_SECONDS of its ends the evidence is one-sided. */
 void leaner_mix(Leaner *leaner, float *mean, const float *difference, int64_t frames);
 
-static const double LEAN_MARGIN_SECONDS = 0.06;
+static const double LEAN_MARGIN_SECONDS = 0.1;

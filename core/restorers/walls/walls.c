@@ -109,6 +109,16 @@ static void mix_block(const Segment *segment, Wall walls[2], Leaner *leaner, int
     leaner_mix(leaner, left, right, frames);
 }
 
+/* Filters ring into digital silence that both walls share. */
+static void keep_silence(const Segment *segment, float *removed)
+{
+    const Signal *signal = &segment->signal;
+    for (Silence run = {0, 0}; run.to < signal->frames;) {
+        run = silence_next(signal->samples[0], signal->frames, run.to, segment->recording.rate_hz);
+        silence_keep(signal->samples[1] + run.from, run.to - run.from, segment->recording.rate_hz, removed + run.from);
+    }
+}
+
 /* Blocks lie on the recording's own grid, so an excerpt gets the same ones, and fade into each other. */
 static bool lean_on_cleaner_wall(const Segment *segment, const WallsMatch *match, float *removed)
 {
@@ -131,6 +141,7 @@ static bool lean_on_cleaner_wall(const Segment *segment, const WallsMatch *match
         is_wanted = watch_report(&segment->watch, (double)to / signal->frames);
     }
     leaner_free(leaner);
+    keep_silence(segment, removed);
     return is_wanted;
 }
 

@@ -1,0 +1,197 @@
+#include <criterion/criterion.h>
+#include <string.h>
+
+#include "core/math/scalar.h"
+#include "core/restorers/dehum/dehum.h"
+#include "core/restorers/dehum/track.h"
+#include "tests/unit/support/sound.h"
+#include "tests/unit/support/trial.h"
+
+enum { RATE = 8000 };
+
+static Arena arena;
+static Trial trial;
+static Sound clean, noisy;
+
+static void set_up(void)
+{
+    trial = trial_new("dehum", QUALITY_STANDARD, RATE);
+    clean = sound_silence(&arena, RATE, 5);
+    sound_add_tune(clean, 1, 1, 0);
+    sound_add_hiss(clean, 2, 3e-4);
+    noisy = sound_copy(&arena, clean);
+}
+
+static void tear_down(void)
+{
+    trial_free(&trial);
+    arena_free(&arena);
+}
+
+TestSuite(dehum, .init = set_up, .fini = tear_down, .timeout = 120);
+
+/* Six harmonics, 20 dB under the music, whose pitch swings by `wander_hz` either way every four seconds. */
+static void add_hum(Sound sound, double hz, double wander_hz)
+{
+    for (int64_t t = 0; t < sound.frames; t++) {
+        const double seconds = (double)t / RATE,
+                     phase = 2 * M_PI * hz * seconds + 4 * wander_hz * sin(M_PI_2 * seconds);
+        for (int k = 1; k <= 6; k++)
+            sound.samples[t] += 0.006 / k * sin(k * phase + k * k);
+    }
+}
+
+static Sound restore(void)
+{
+    trial_run(&trial, noisy.samples, NULL, noisy.frames);
+    return (Sound){RATE, noisy.frames, trial.pass.samples[0]};
+}
+
+static double gain_db(void)
+{
+    return sound_snr_db(clean, restore().samples) - sound_snr_db(clean, noisy.samples);
+}
+
+static void expect_left_alone(void)
+{
+    cr_expect_arr_eq(restore().samples, noisy.samples, noisy.frames * sizeof(float));
+    cr_expect_not(trial.chain->stages[0].verdict.is_needed, "%s", trial.chain->stages[0].verdict.found);
+}
+
+Test(dehum, the_lines_fall_20_db_and_the_rest_is_kept)
+{
+    for (int hz = 50; hz <= 150; hz += 50)
+        sound_add_tone(noisy, hz, 0.005);
+    cr_expect_gt(gain_db(), 20);
+    for (int hz = 50; hz <= 150; hz += 50)
+        cr_expect_lt(sound_amplitude_at((Sound){RATE, noisy.frames, trial.pass.samples[0]}, hz), 0.0005, "%d Hz", hz);
+}
+
+Test(dehum, a_hum_off_pitch_and_wandering_is_followed_and_traced)
+{
+    add_hum(noisy, 59.5, 0.1);
+    cr_expect_gt(gain_db(), 20);
+    for (int row = 5; row < 45; row += 5)
+        cr_expect_float_eq(logbook_value(trial.pass.total.log, TRACE_HUM_HZ, 0, row),
+                           59.5 + 0.1 * cos(M_PI_2 * (row + 0.5) / 10), 0.02);
+}
+
+Test(dehum, the_hums_of_two_supplies_both_go)
+{
+    add_hum(noisy, 50.1, 0);
+    add_hum(noisy, 59.8, 0);
+    cr_expect_gt(gain_db(), 20);
+}
+
+Test(dehum, a_loud_60_hz_line_is_not_also_taken_for_50)
+{
+    sound_add_tone(noisy, 60.2, 0.03);
+    cr_expect_gt(gain_db(), 35);
+    cr_expect_null(strstr(trial.chain->stages[0].verdict.found, "at 49"));
+}
+
+Test(dehum, clean_music_is_left_alone)
+{
+    expect_left_alone();
+}
+
+Test(dehum, a_bass_note_held_throughout_is_left_alone)
+{
+    for (int k = 1; k <= 4; k++)
+        sound_add_tone(noisy, 49 * k, 0.04 / k);
+    expect_left_alone();
+}
+
+Test(dehum, a_bass_note_at_the_mains_pitch_is_left_alone_if_it_stops)
+{
+    add_hum((Sound){RATE, 3 * RATE, noisy.samples + RATE}, 50, 0);
+    expect_left_alone();
+}
+
+Test(dehum, a_bass_note_at_the_mains_pitch_is_left_alone_if_it_dies_away)
+{
+    for (int64_t t = 0; t < noisy.frames; t++)
+        noisy.samples[t] += 0.05 * exp(-t / (6.0 * RATE)) * sin(2 * M_PI * 60 * t / RATE);
+    expect_left_alone();
+}
+
+Test(dehum, a_bass_note_on_top_of_the_hum_stays_when_the_hum_goes)
+{
+    sound_add_tone((Sound){RATE, RATE, clean.samples + 2 * RATE}, 50, 0.05);
+    noisy = sound_copy(&arena, clean);
+    add_hum(noisy, 50, 0);
+    cr_expect_gt(gain_db(), 20);
+}
+
+Test(dehum, hz_finds_a_hum_that_is_not_near_the_mains)
+{
+    add_hum(noisy, 55.3, 0);
+    trial_set(&trial, "dehum", DEHUM_HZ, 55);
+    cr_expect_gt(gain_db(), 20);
+}
+
+Test(dehum, zero_for_both_options_leaves_hum_and_rumble_alone)
+{
+    add_hum(noisy, 50, 0);
+    sound_add_tone(noisy, 8, 0.1);
+    trial_set(&trial, "dehum", DEHUM_HZ, 0);
+    trial_set(&trial, "dehum", DEHUM_HIGHPASS_HZ, 0);
+    expect_left_alone();
+}
+
+Test(dehum, rumble_falls_30_db_and_the_bass_keeps_its_phase)
+{
+    sound_add_tone(clean, 41.2, 0.05);
+    noisy = sound_copy(&arena, clean);
+    sound_add_tone(noisy, 3, 0.05);
+    sound_add_tone(noisy, 14, 0.05);
+    const Sound result = restore();
+    cr_expect_lt(sound_amplitude_at(result, 14), 0.05 / 100);
+    cr_expect_gt(sound_snr_db((Sound){RATE, 4 * RATE, clean.samples + RATE / 2}, result.samples + RATE / 2), 50);
+}
+
+Test(dehum, a_line_under_the_cutoff_is_not_removed_twice)
+{
+    add_hum(noisy, 50, 0);
+    trial_set(&trial, "dehum", DEHUM_HIGHPASS_HZ, 80);
+    cr_expect_lt(sound_amplitude_at(restore(), 50), 0.006 / 100);
+}
+
+Test(dehum, digital_silence_stays_silent_and_a_quiet_channel_untouched)
+{
+    add_hum(noisy, 50, 0);
+    memset(noisy.samples + RATE, 0, RATE * sizeof(float));
+    trial_run(&trial, noisy.samples, clean.samples, noisy.frames);
+    cr_expect_arr_eq(trial.pass.samples[0] + RATE, noisy.samples + RATE, RATE * sizeof(float));
+    cr_expect_gt(sound_snr_db((Sound){RATE, 3 * RATE, clean.samples + 2 * RATE}, trial.pass.samples[0] + 2 * RATE), 40);
+    cr_expect_gt(sound_snr_db(clean, trial.pass.samples[1]), 55);
+}
+
+Test(dehum, any_length_may_be_forced_at_the_options_limits)
+{
+    for (int64_t frames = 1; frames < 20000; frames = 3 * frames + 1) {
+        trial_set(&trial, "dehum", DEHUM_HZ, frames % 2 ? 1000 : 15);
+        trial_set(&trial, "dehum", DEHUM_HIGHPASS_HZ, frames % 2 ? 1 : 300);
+        trial_set(&trial, "dehum", DEHUM_HARMONICS, 100);
+        trial_run(&trial, noisy.samples + 900, NULL, frames);
+        for (int64_t t = 0; t < frames; t++)
+            cr_assert_lt(fabsf(trial.pass.samples[0][t]), 1);
+        trial_free(&trial);
+        trial = trial_new("dehum", QUALITY_STANDARD, RATE);
+    }
+    restore();
+}
+
+/* Two measurements of a random walk: the second is the first's value plus three independent errors. */
+Test(dehum, the_smoother_gives_the_exact_posterior_and_likelihood)
+{
+    const Curve curve = track_new_curve(2, &arena);
+    memcpy(curve.values, (double[]){1, 4}, sizeof(double[2]));
+    memcpy(curve.precisions, (double[]){1, 0.5}, sizeof(double[2]));
+    double smooth[2];
+    const double loose = track_smooth(&curve, 7, smooth), tight = track_smooth(&curve, 3, smooth);
+    cr_expect_float_eq(smooth[0], 1 + 3.0 * 1 / 6, 1e-9);
+    cr_expect_float_eq(smooth[1], 4 - 3.0 * 2 / 6, 1e-9);
+    cr_expect_float_eq(loose - tight, -(log(10.0 / 6) + 9.0 / 10 - 9.0 / 6) / 2, 1e-9);
+    restore();
+}
