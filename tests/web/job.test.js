@@ -98,6 +98,23 @@ describe('the job view', () => {
             }, 'an unbroken note across the join at 2 s');
         }));
 
+    it('steps, selects and loops by key', () =>
+        suite.withPage(async page => {
+            await suite.openJob(page, tones);
+            for (const key of ['ArrowRight', '[', 'ArrowRight', 'ArrowRight', ']', 'l']) await page.keyboard.press(key);
+            const ends = () => Promise.all(['from', 'to'].map(end => page.getByLabel(`Selection ${end}`).inputValue()));
+            assert.deepEqual([await ends(), await position(page)], [['0:02.00', '0:06.00'], 2]);
+            await page.keyboard.press('Escape');
+            assert.deepEqual(await ends(), ['', '']);
+        }));
+
+    it('says in the words of the server that a job is unknown', () =>
+        suite.withPage(async page => {
+            const {detail} = await (await daemon.fetch('/v1/jobs/none')).json();
+            await page.goto(`${daemon.url}/#/jobs/none`);
+            await page.getByRole('alert').filter({hasText: detail}).waitFor();
+        }));
+
     it('seeks in an hour without fetching it', () =>
         suite.withPage(async page => {
             const hour = suite.recording('hour.wav', 3600, t => (Math.abs(t - 2700) < 100 ? sine(NOTE, t) : 0));

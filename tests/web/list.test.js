@@ -1,6 +1,7 @@
 // Uploads, the list of jobs and signing in, in Chromium against a real daemon.
 import assert from 'node:assert/strict';
-import {readFileSync} from 'node:fs';
+import {mkdirSync, readFileSync, writeFileSync} from 'node:fs';
+import {join} from 'node:path';
 import {after, before, describe, it} from 'node:test';
 
 import {PHONE, settled} from './support/browser.js';
@@ -104,6 +105,38 @@ describe('the list', () => {
             await page.getByRole('region', {name: 'Uploads'}).getByText('cannot be reached').waitFor();
             await daemon.start();
             await page.getByRole('heading', {name: 'patient.wav'}).waitFor();
+        }));
+
+    it('takes the recordings in a dropped folder, under a path prefix', () =>
+        suite.withPage(async page => {
+            const box = join(daemon.folder, 'box');
+            mkdirSync(join(box, 'inner'), {recursive: true});
+            for (const name of ['._boxed.wav', 'boxed.md5', 'inner/boxed.wav'])
+                writeFileSync(join(box, name), readFileSync(short));
+            writeFileSync(join(daemon.folder, 'settings.ini'), 'path_prefix = /lab/audio\n');
+            await daemon.kill();
+            await daemon.start('--config', join(daemon.folder, 'settings.ini'));
+            const asked = [];
+            page.on('request', request => asked.push(new URL(request.url()).pathname));
+            await page.goto(`${new URL(daemon.url).origin}/lab/audio/`);
+            await rows(page).first().waitFor();
+            const session = await page.context().newCDPSession(page);
+            for (const type of ['dragEnter', 'dragOver', 'drop'])
+                await session.send('Input.dispatchDragEvent', {
+                    type,
+                    x: 600,
+                    y: 200,
+                    data: {items: [], files: [box], dragOperationsMask: 1},
+                });
+            await settled(page);
+            assert.deepEqual(
+                (await daemon.json('/v1/jobs?name=boxed')).jobs.map(({name}) => name),
+                ['boxed.wav'],
+            );
+            assert.deepEqual(
+                asked.filter(path => !path.startsWith('/lab/audio/')),
+                [],
+            );
         }));
 
     it('signs in by token, and then uploads, draws and downloads as that user', () =>
