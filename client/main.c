@@ -87,8 +87,11 @@ static int run_named(int argc, char **argv)
             nearest = each;
     }
     Error error;
-    error_set(&error, ERROR_USAGE, "usage", "unknown command \"%s\": did you mean `shellac %s`? See `shellac --help`",
-              argv[0], nearest->name);
+    if (argv[0][0] == '-')
+        error_set(&error, ERROR_USAGE, "usage", "a command must come before %s: see `shellac --help`", argv[0]);
+    else
+        error_set(&error, ERROR_USAGE, "usage",
+                  "unknown command \"%s\": did you mean `shellac %s`? See `shellac --help`", argv[0], nearest->name);
     return terminal_fail(NULL, &error);
 }
 

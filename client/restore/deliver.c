@@ -17,6 +17,11 @@ enum { PIECE_BYTES = 1 << 20 };
 
 bool deliver_is_stream(const char *path)
 {
+    static const char *const DESCRIPTORS[] = {"/dev/std", "/dev/fd/",
+                                              "/proc/self/fd/"}; /* of files with no name, too */
+    for (size_t i = 0; i < COUNT_OF(DESCRIPTORS); i++)
+        if (strncmp(path, DESCRIPTORS[i], strlen(DESCRIPTORS[i])) == 0)
+            return true;
     struct stat status;
     return strcmp(path, "-") == 0 || (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
 }
@@ -45,7 +50,7 @@ static int open_stream(const char *path, int flags)
 
 static bool copy_to_stream(int from, const char *to, Error *error)
 {
-    const int fd = open_stream(to, O_WRONLY);
+    const int fd = open_stream(to, O_WRONLY | O_TRUNC);
     const bool copied = (fd >= 0 && pump(from, fd)) ||
                         error_from_errno(error, errno, "cannot write to %s", strcmp(to, "-") ? to : "standard output");
     if (fd >= 0)
@@ -119,7 +124,7 @@ bool deliver_text(const Text *text, const char *path, Error *error)
 {
     if (!deliver_is_stream(path))
         return file_save(final_path(path).text, text->bytes, text->length, false, error);
-    const int fd = open_stream(path, O_WRONLY);
+    const int fd = open_stream(path, O_WRONLY | O_TRUNC);
     const bool written = (fd >= 0 && file_write_all(fd, text->bytes, text->length)) ||
                          error_from_errno(error, errno, "cannot write to %s", path);
     if (fd >= 0)

@@ -5,7 +5,7 @@
 #include "client/restore/product.h"
 #include "core/base/error.h"
 
-/* "-", or something that exists and is neither a plain file nor a folder. */
+/* "-", a name for an open descriptor, or something that exists and is neither a plain file nor a folder. */
 bool deliver_is_stream(const char *path);
 
 /* Stops on Ctrl-C. */

@@ -3,6 +3,7 @@
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "client/restore/deliver.h"
@@ -177,7 +178,8 @@ static bool check_inputs_spared(const Arguments *arguments, const TaskList *list
     json_t *inputs = json_object();
     for (const Task *task = list->tasks; task < list->tasks + list->count; task++) {
         const char *input = strcmp(task->input, "-") == 0 ? "/dev/stdin" : task->input;
-        if (file_exists(input) && !deliver_is_stream(input))
+        struct stat status;
+        if (stat(input, &status) == 0 && S_ISREG(status.st_mode))
             json_object_set_new(inputs, inputs_identity(input, -1).text, json_true());
     }
     bool is_safe = check_spared(inputs, arguments->summary, error);

@@ -3,6 +3,7 @@ import json
 import os
 import signal
 import subprocess
+import tempfile
 
 from command.common import CHEAP, SLOW, CommandCase
 from support import waves
@@ -38,6 +39,14 @@ class OneRecording(CommandCase):
         self.finish(process)
         self.assertTrue((self.here / "pipe").is_fifo() and (self.here / "link.csv").is_symlink())
         self.assertEqual(self.read("real.csv")[:5], b"time,")
+
+    def test_a_descriptor_may_stand_for_a_file_that_has_no_name(self):
+        with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as target:
+            source.write(short_wav())
+            source.flush()
+            descriptors = (source.fileno(), target.fileno())
+            self.restore(f"/dev/fd/{descriptors[0]}", "-o", f"/dev/fd/{descriptors[1]}", pass_fds=descriptors)
+            self.assertEqual(len(waves.read_wav(target.read())[0][0]), 2000)
 
     def test_the_output_is_overwritten_but_the_input_never_is(self):
         (self.here / "link.wav").symlink_to("a.wav")

@@ -10,7 +10,7 @@ import {writeWav} from './recordings.js';
 const PATIENCE_MS = 90000;
 
 export async function until(find, what) {
-    for (const end = Date.now() + PATIENCE_MS; Date.now() < end; await sleep(50)) {
+    for (const end = Date.now() + PATIENCE_MS; Date.now() < end; await sleep(120)) {
         const found = await find();
         if (found) return found;
     }
