@@ -99,8 +99,7 @@ static bool print_other_conditions(const json_t *report, const json_t *repeated)
     if (!same_cpu) {
         char *types = json_dumps(json_object_get(report, "cpu_types"), JSON_ENCODE_ANY);
         terminal_print(stdout, STYLE_WARNING,
-                       "The CPU type differs: the report is from %s with segments on %s, and this is %s. "
-                       "SHELLAC_CPU=plain runs as plain anywhere.\n",
+                       "The CPU type differs: the report is from %s with segments on %s, and this is %s.\n",
                        terminal_member(report, "cpu"), types ? types : "none", cpu_name(cpu_level()));
         free(types);
     }

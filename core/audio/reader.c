@@ -46,8 +46,11 @@ static Decoder *open_decoder(const Source *source, Error *error)
         (source->container == CONTAINER_OGG &&
          extent_starts_with(extent_from(source->body, OGG_FIRST_PACKET_AT), "\177FLAC", 5)))
         return flac_decoder_open(source, error);
-    Decoder *decoder = sndfile_decoder_open(source, NULL);
-    if (!decoder && source->container == CONTAINER_OTHER)
+    Error reason = {0};
+    Decoder *decoder = sndfile_decoder_open(source, &reason);
+    if (!decoder && reason.kind == ERROR_NOT_AUDIO)
+        error_set(error, reason.kind, reason.code, "%s", reason.message);
+    else if (!decoder && source->container == CONTAINER_OTHER)
         error_set(error, ERROR_NOT_AUDIO, "not_audio",
                   "this is not audio that shellac knows. It reads WAV, BWF, RF64, W64, AIFF, CAF, FLAC, Ogg, Opus and "
                   "MP3. If it is a recording, convert it first: ffmpeg -i INPUT -vn -c:a pcm_s24le converted.wav");

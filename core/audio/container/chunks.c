@@ -13,7 +13,7 @@ enum {
     MARKER_SLACK = 256, /* writers round their marker to whole frames */
 };
 
-static const int64_t SIZE_WRAP = INT64_C(1) << 32, UNKNOWN_SIZE = -1, ABSURD_SIZE = INT64_C(1) << 62;
+static const int64_t SIZE_WRAP = INT64_C(1) << 32, UNKNOWN_SIZE = -1;
 
 const uint8_t w64_guid_tail[] = {0xF3, 0xAC, 0xD3, 0x11, 0x8C, 0xD1, 0x00, 0xC0, 0x4F, 0x8E, 0xDB, 0x8A};
 
@@ -45,10 +45,10 @@ ChunkWalk chunks_of_list(Extent list, ByteOrder order)
     return (ChunkWalk){CONTAINER_WAV, order, .rest = extent_from(list, 4), .has_met_audio = true};
 }
 
-static bool is_printable(const char *id)
+static bool is_named(const ChunkWalk *walk, const Chunk *chunk)
 {
-    for (int i = 0; i < 4; i++)
-        if (id[i] < ' ' || id[i] > '~')
+    for (int i = 0; i < 4 && walk->container != CONTAINER_W64; i++)
+        if (chunk->id[i] < ' ' || chunk->id[i] > '~')
             return false;
     return true;
 }
@@ -90,14 +90,13 @@ static bool peek(const ChunkWalk *walk, Extent rest, Chunk *chunk)
     chunk->is_audio = !walk->has_met_audio && chunk_is(chunk, walk->container == CONTAINER_AIFF ? "SSND" : "data");
     chunk->promised_bytes = stated_size(walk, chunk, header);
     chunk->body = extent_part(rest, header_bytes, chunk->promised_bytes);
-    const bool is_named = walk->container == CONTAINER_W64 || is_printable(chunk->id);
-    return chunk->is_audio || (is_named && chunk->body.size == chunk->promised_bytes);
+    return chunk->is_audio || chunk->body.size == chunk->promised_bytes;
 }
 
 static bool starts_chunk(const ChunkWalk *walk, Extent rest)
 {
     Chunk chunk;
-    return peek(walk, rest, &chunk);
+    return peek(walk, rest, &chunk) && is_named(walk, &chunk);
 }
 
 /* What follows a body of `size` bytes. Some writers leave out the pad byte. */
@@ -113,7 +112,7 @@ static bool is_marker(const ChunkWalk *walk, int64_t size)
 {
     static const int64_t markers[] = {0x7F000000, 0x7FFFF000, 0x80000000, 0xFFFFFFFF};
     const int empty = walk->container == CONTAINER_AIFF ? 8 : walk->container == CONTAINER_CAF ? 4 : 0;
-    if (size <= empty || size >= ABSURD_SIZE)
+    if (size <= empty || size > INT64_MAX - MARKER_SLACK)
         return true;
     for (size_t i = 0; i < sizeof markers / sizeof *markers; i++)
         if (size > markers[i] - MARKER_SLACK && size < markers[i] + MARKER_SLACK)
@@ -134,9 +133,9 @@ static void settle_audio_size(const ChunkWalk *walk, Extent rest, Chunk *audio)
     audio->body = extent_part(rest, 0, size);
 }
 
-bool chunks_next(ChunkWalk *walk, Chunk *chunk)
+static bool take_chunk(ChunkWalk *walk, Chunk *chunk)
 {
-    if (walk->count >= MOST_CHUNKS || !peek(walk, walk->rest, chunk))
+    if (walk->count >= MOST_CHUNKS || !peek(walk, walk->rest, chunk) || (walk->has_met_audio && !is_named(walk, chunk)))
         return false;
     const Extent rest = extent_from(walk->rest, chunk_header_bytes(walk->container));
     if (walk->count++ == 0 && chunk_is(chunk, "ds64"))
@@ -147,4 +146,13 @@ bool chunks_next(ChunkWalk *walk, Chunk *chunk)
     }
     walk->rest = after_body(walk, rest, chunk->body.size);
     return true;
+}
+
+/* On the way to the audio, a chunk with no readable name is passed over as filler. */
+bool chunks_next(ChunkWalk *walk, Chunk *chunk)
+{
+    while (take_chunk(walk, chunk))
+        if (is_named(walk, chunk))
+            return true;
+    return false;
 }

@@ -84,12 +84,6 @@ static void on_damage(const FLAC__StreamDecoder *stream, FLAC__StreamDecoderErro
     ((FlacDecoder *)context)->is_after_damage = true;
 }
 
-/* libFLAC stands silence in for frames that it lost. Only those have neither a checksum nor a sound. */
-static bool is_stand_in(const FLAC__Frame *frame, const FLAC__int32 *const *planes)
-{
-    return frame->footer.crc == 0 && frame->subframes[0].type == FLAC__SUBFRAME_TYPE_CONSTANT && planes[0][0] == 0;
-}
-
 static void keep_block(FlacDecoder *flac, const FLAC__Frame *frame, const FLAC__int32 *const *planes)
 {
     const int channels = flac->base.format.channels;
@@ -113,10 +107,9 @@ static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *stream
 {
     (void)stream;
     FlacDecoder *flac = context;
-    if (flac->is_after_damage && is_stand_in(frame, planes)) {
-        flac->was_stopped = flac->good_bytes != 0;
-        return flac->was_stopped ? FLAC__STREAM_DECODER_WRITE_STATUS_ABORT : FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
-    }
+    flac->was_stopped = flac->is_after_damage && flac->good_bytes;
+    if (flac->was_stopped)
+        return FLAC__STREAM_DECODER_WRITE_STATUS_ABORT;
     const int64_t start = (int64_t)frame->header.number.sample_number;
     const int64_t gap = start - (flac->block_start + flac->block_frames);
     flac->gap_frames = flac->is_after_damage && gap > 0 && gap <= LONGEST_GAP_FRAMES ? gap : 0;
@@ -126,8 +119,8 @@ static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *stream
     return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
 }
 
-/* libFLAC 1.4.2 writes its silence over the good frame that follows. So we stop it, and make it forget what came
- * before. */
+/* libFLAC stands silence in for lost frames, and 1.4.2 also writes it over the good frame that follows. So we stop it,
+ * and let it meet the damage again with no memory of what came before. */
 static void resume_after_damage(FlacDecoder *flac)
 {
     FLAC__stream_decoder_flush(flac->stream);

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/audio/container/ogg_link.h"
 #include "core/audio/decode/decoder.h"
+#include "core/audio/decode/ogg_link.h"
 #include "core/audio/sndfile_open.h"
 #include "core/base/memory.h"
 #include "core/math/scalar.h"
@@ -56,6 +56,9 @@ static bool open_next_link(SndfileDecoder *sndfile, SF_INFO *info, Error *error)
     sndfile->cursor = (Cursor){.extent = link.extent};
     sndfile->rest = extent_from(sndfile->rest, link.extent.size);
     sndfile->base.is_cut_off = link.is_cut_off;
+    sndfile->file = NULL;
+    if (link.has_giant_packet)
+        return source_refuse("an Ogg file with a tag or packet of more than 32 MiB", error);
     sndfile->file = sndfile_open(&(SF_VIRTUAL_IO){on_length, on_seek, on_read, NULL, on_tell}, SFM_READ, info,
                                  &sndfile->cursor, error);
     if (sndfile->file && (info->format & SF_FORMAT_SUBMASK) == SF_FORMAT_OPUS)
@@ -131,10 +134,9 @@ static void order_channels(SndfileDecoder *sndfile)
     format->channel_mask = format_usual_mask(format->channels);
 }
 
-static int64_t estimate_frames(const SF_INFO *first, int64_t first_bytes, int64_t all_bytes)
+static int64_t estimate_frames(int64_t first_frames, int64_t first_bytes, int64_t all_bytes)
 {
-    const bool knows_length = first->frames >= 0 && first->frames < SF_COUNT_MAX / 2;
-    const double frames = knows_length ? (double)first->frames : (double)first_bytes * USUAL_SAMPLES_IN_BYTE;
+    const double frames = first_frames ? (double)first_frames : (double)first_bytes * USUAL_SAMPLES_IN_BYTE;
     return llround(fmin(frames * (double)all_bytes / (double)first_bytes, 0x1p62));
 }
 
@@ -151,7 +153,9 @@ Decoder *sndfile_decoder_open(const Source *source, Error *error)
     const int coding = info.format & SF_FORMAT_SUBMASK;
     sndfile->base.format = (AudioFormat){source->container, info.samplerate, info.channels, lossless_bits(coding),
                                          .is_float = coding == SF_FORMAT_FLOAT || coding == SF_FORMAT_DOUBLE};
-    sndfile->base.estimated_frames = estimate_frames(&info, sndfile->cursor.extent.size, source->body.size);
+    sndfile->base.promised_frames = info.frames > 0 && info.frames < SF_COUNT_MAX / 2 ? info.frames : 0;
+    sndfile->base.estimated_frames =
+        estimate_frames(sndfile->base.promised_frames, sndfile->cursor.extent.size, source->body.size);
     if (coding == SF_FORMAT_OPUS || coding == SF_FORMAT_VORBIS)
         order_channels(sndfile);
     return &sndfile->base;

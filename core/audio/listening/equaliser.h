@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-#include "core/audio/replay_curve.h"
+#include "core/audio/listening/replay_curve.h"
 
 enum { EQUALISER_MOST_CHANNELS = 2 };
 

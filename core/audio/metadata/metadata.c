@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "core/audio/metadata/carriers/carriers.h"
+#include "core/audio/metadata/id3/id3.h"
 #include "core/audio/metadata/tags/bext.h"
-#include "core/audio/metadata/tags/id3.h"
 #include "core/audio/metadata/tags/names.h"
 #include "core/math/scalar.h"
 
@@ -95,12 +95,14 @@ void metadata_add_history(Metadata *metadata, const AudioFormat *format, const c
                   model_printf(metadata, "%s%s%s", before, is_open ? "\r\n" : "", metadata->history_line));
 }
 
+/* Where INFO and ID3 word the same title differently, one of them is enough. */
 Metadata *metadata_for_listeners(const Metadata *metadata)
 {
     Metadata *few = model_new();
     for (int i = 0; i < metadata->tag_count; i++) {
         const TagName *name = names_find(NAME_VORBIS, metadata->tags[i].name);
-        if (name && name->is_for_listeners)
+        const Origin first_origin = model_find_tag(metadata, metadata->tags[i].name)->origin;
+        if (name && name->is_for_listeners && metadata->tags[i].origin == first_origin)
             model_add_tag(few, name->in[NAME_VORBIS], model_printf(few, "%s", metadata->tags[i].value),
                           ORIGIN_ELSEWHERE);
     }

@@ -3,7 +3,7 @@
 #include <limits.h>
 #include <stdio.h>
 
-#include "core/audio/replay_curve.h"
+#include "core/audio/listening/replay_curve.h"
 #include "core/base/text.h"
 
 #define CHOICES(...)                                                                                                   \

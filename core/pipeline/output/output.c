@@ -213,9 +213,23 @@ static void add_warnings(const Output *output)
     text_free(&losses);
 }
 
+/* The options that the input decided, where a value of theirs can say so. */
+static void resolve_options(const AudioFormat *result, json_t *options)
+{
+    const char *bits = result->bits == 16                       ? "16"
+                       : result->bits == 24                     ? "24"
+                       : result->is_float && result->bits == 32 ? "float"
+                                                                : NULL;
+    json_object_set_new(options, "format", json_string(container_extension(result->container)));
+    if (bits)
+        json_object_set_new(options, "bits", json_string(bits));
+}
+
 static bool make_access(const Output *output, json_t *outcome, const Watch *watch, Error *error)
 {
     json_t *access = access_make(output->job, &output->result.format, output->metadata, watch, error);
+    if (access)
+        json_object_set(json_object_get(outcome, "options"), "access.rate", json_object_get(access, "rate"));
     return access && json_object_set_new(outcome, "access", access) == 0;
 }
 
@@ -234,6 +248,7 @@ bool output_finish(Output *output, json_t *outcome, const Watch *watch, Error *e
     const double access_share = with_access ? 0.9 : 0;
     const Watch copying = watch_part(watch, 0, access_share), hashing = watch_part(watch, access_share, 1);
     add_warnings(output);
+    resolve_options(&output->result.format, json_object_get(outcome, "options"));
     return audio_file_commit(&output->result, request->durable, error) &&
            audio_file_commit(&output->residual, request->durable, error) &&
            audio_file_commit(&output->uncertainty, request->durable, error) &&

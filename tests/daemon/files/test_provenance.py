@@ -34,6 +34,7 @@ class Provenance(FilesCase):
         self.assertEqual(report["input"]["sha256"], sha256(SOUND))
         self.assertEqual(report["output"]["sha256"], sha256(self.restored))
         self.assertEqual(report["output"]["samples_sha256"], sha256(chunks(self.restored)[b"data"]))
+        self.assertEqual((report["options"]["format"], report["options"]["bits"]), ("wav", "16"))
         self.assertIn(report["version"], shellac("--version").stdout)
         self.assertEqual(
             (report["seed"], report["options"]["quality"], report["output"]["first_frame"]), (5, "standard", 1000)

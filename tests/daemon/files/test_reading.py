@@ -26,6 +26,7 @@ class Reading(FilesCase):
         layouts = {
             "an odd chunk": riff(chunk(b"odd ", b"abc"), fmt(), data),
             "an odd chunk with no pad": riff(chunk(b"odd ", b"abc", pad=False), fmt(), data),
+            "filler with no name": riff(fmt(), bytes(24), chunk(b"\1\2\3\4", b"ab"), data),
             "the format last": riff(data, fmt()),
             "a tag before": tag + riff(fmt(), data),
             "tags after": riff(fmt(), data) + tag + b"TAG" + bytes(125),
@@ -61,6 +62,13 @@ class Reading(FilesCase):
         self.assertEqual(len(mended), len(audio))
         self.assertEqual(len({i // 8192 for i in range(len(audio)) if mended[i] != audio[i]}), 1)
         self.assertIn("4096", self.warnings["non_finite_samples"])
+
+    def test_silence_after_a_damaged_flac_frame_is_not_part_of_the_gap(self):
+        flac = bytearray(self.restore(riff(fmt(), chunk(b"data", samples(8192) + bytes(40000))), "flac"))
+        flac[-1000] ^= 0x55
+        self.restore(bytes(flac))
+        self.assertEqual(list(self.warnings), ["non_finite_samples"])
+        self.assertRegex(self.warnings["non_finite_samples"], "^4096 ")
 
     def test_a_cut_off_flac_keeps_its_whole_frames(self):
         audio = samples(20000)
@@ -103,6 +111,10 @@ class Reading(FilesCase):
     def test_a_header_that_promises_more_than_the_limit_is_refused(self):
         sizes = chunk(b"ds64", struct.pack("<QQQI", 1 << 40, 1 << 40, 1 << 39, 0))
         self.assertIn("limit", self.refusal(riff(sizes, fmt(), b"data\xff\xff\xff\xff" + AUDIO, magic=b"RF64")))
+
+    def test_an_ogg_whose_tags_would_fill_memory_is_refused(self):
+        page = b"OggS" + bytes(22) + b"\xff" * 256 + bytes(255 * 255)
+        self.assertIn("32 MiB", self.refusal(page * 520))
 
     def test_a_pipe_gives_the_same_bytes_as_a_file(self):
         raw = with_sizes(0xFFFFFFFF, 0xFFFFFFFF)

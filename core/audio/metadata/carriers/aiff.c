@@ -3,7 +3,7 @@
 
 #include "core/audio/metadata/carriers/carriers.h"
 #include "core/audio/metadata/carriers/chunked.h"
-#include "core/audio/metadata/tags/id3.h"
+#include "core/audio/metadata/id3/id3.h"
 #include "core/audio/metadata/tags/names.h"
 #include "core/math/scalar.h"
 

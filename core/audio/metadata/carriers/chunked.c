@@ -5,7 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "core/audio/metadata/tags/id3.h"
+#include "core/audio/metadata/id3/id3.h"
 
 enum { ID3_VERSION_1_BYTES = 128, HARMLESS_STRAY_BYTES = 8 };
 

@@ -3,9 +3,9 @@
 
 #include "core/audio/metadata/carriers/carriers.h"
 #include "core/audio/metadata/carriers/chunked.h"
+#include "core/audio/metadata/id3/id3.h"
 #include "core/audio/metadata/tags/bext.h"
 #include "core/audio/metadata/tags/cues.h"
-#include "core/audio/metadata/tags/id3.h"
 #include "core/audio/metadata/tags/info.h"
 
 /* Written anew, or true only of the old audio: its checksum, peaks, UMID and MPEG coding. */
@@ -65,6 +65,8 @@ static bool read_shared(Metadata *metadata, const Chunk *chunk, ByteOrder order,
 
 static bool read_chunk(Metadata *metadata, const Chunk *chunk)
 {
+    if (chunk->body.size >= UINT32_MAX)
+        chunked_note_loss(metadata, LOST_ALWAYS, chunk);
     if (chunk_is(chunk, UNFIT_FOR_EXCERPT))
         chunked_note_loss(metadata, LOST_IN_EXCERPT, chunk);
     metadata->has_own_tags |=
@@ -105,7 +107,7 @@ static bool is_left_out(const Metadata *metadata, const AudioFormat *format, con
 {
     const bool is_marker = chunk_is(chunk, "cue ") || is_list(chunk, "adtl") || chunk_is(chunk, UNFIT_FOR_EXCERPT);
     const bool is_tags = is_list(chunk, "INFO") || is_summary(chunk);
-    if (!has_four_letter_name(chunk) && format->container == CONTAINER_WAV)
+    if (chunk->body.size >= UINT32_MAX || (!has_four_letter_name(chunk) && format->container == CONTAINER_WAV))
         return true;
     return chunk_is(chunk, NEVER_COPIED) || chunk_is(chunk, "bext") || (is_marker && metadata->is_cut) ||
            (is_tags && !keeps_own_tags(metadata, format->container)) ||

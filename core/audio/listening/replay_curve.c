@@ -1,4 +1,4 @@
-#include "core/audio/replay_curve.h"
+#include "core/audio/listening/replay_curve.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "core/audio/metadata/tags/id3_frames.h"
+#include "core/audio/metadata/id3/frames.h"
 
 #include <ctype.h>
 #include <string.h>

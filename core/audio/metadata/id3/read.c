@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/audio/metadata/tags/id3.h"
-#include "core/audio/metadata/tags/id3_frames.h"
+#include "core/audio/metadata/id3/frames.h"
+#include "core/audio/metadata/id3/id3.h"
 #include "core/audio/metadata/tags/names.h"
 #include "core/math/scalar.h"
 

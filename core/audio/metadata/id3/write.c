@@ -1,9 +1,10 @@
 /* The model into an ID3v2 tag: of the original's version where its frames are copied, and otherwise 2.4. */
 #include <string.h>
+#include <strings.h>
 
+#include "core/audio/metadata/id3/frames.h"
+#include "core/audio/metadata/id3/id3.h"
 #include "core/audio/metadata/tags/charset.h"
-#include "core/audio/metadata/tags/id3.h"
-#include "core/audio/metadata/tags/id3_frames.h"
 #include "core/audio/metadata/tags/names.h"
 
 enum { NEWEST_VERSION = 4, LARGEST_TAG = (1 << 28) - 1 };
@@ -97,12 +98,20 @@ static bool copy_frames(const Metadata *metadata, Sink *sink)
     return is_whole && !metadata->has_stale_id3;
 }
 
+static bool is_in_a_frame(const Metadata *metadata, const char *name)
+{
+    for (int i = 0; i < metadata->tag_count; i++)
+        if (metadata->tags[i].origin == ORIGIN_ID3 && strcasecmp(metadata->tags[i].name, name) == 0)
+            return true;
+    return false;
+}
+
 /* A tag may have only one frame of each name, so several values are joined. */
 static void add_frames(const Metadata *metadata, Id3Wants *wants, Sink *sink)
 {
     for (int i = 0; i < metadata->tag_count; i++) {
         const Tag *tag = &metadata->tags[i];
-        if (tag->origin == ORIGIN_ID3 || model_find_tag(metadata, tag->name) != tag || !*tag->value ||
+        if (is_in_a_frame(metadata, tag->name) || model_find_tag(metadata, tag->name) != tag || !*tag->value ||
             !wants(metadata, tag))
             continue;
         Text values = {0};

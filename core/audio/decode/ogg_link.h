@@ -5,7 +5,8 @@
 
 typedef struct {
     Extent extent;
-    bool is_cut_off; /* the file ends before the page that closes the stream */
+    bool is_cut_off;       /* the file ends before the page that closes the stream */
+    bool has_giant_packet; /* which the decoder would hold in memory whole */
 } OggLink;
 
 /* The link that starts `rest`. */
