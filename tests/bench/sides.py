@@ -99,8 +99,10 @@ def largest_step(side: Side, result: Audio, segments: int) -> float:
         for part in (slice(join - RATE, join), slice(join, join + RATE)):
             hertz, _, music = signal.stft(side.clean[part], RATE, nperseg=1024)
             noisy, restored = (np.abs(signal.stft(audio[part], nperseg=1024)[2]) for audio in (side.noisy, result))
-            cells = (hertz[:, None] > 4000) & (hertz[:, None] < 10000) & (np.abs(music) < 0.1 * noisy)
-            lowered.append(np.median(20 * np.log10(restored[cells] / noisy[cells])) if cells.sum() > 1000 else np.nan)
+            band = (hertz > 4000) & (hertz < 10000)
+            quiet = np.linalg.norm(music[band], axis=0) < 0.5 * np.linalg.norm(noisy[band], axis=0)
+            ratios = (restored / noisy)[band][:, quiet]
+            lowered.append(np.median(20 * np.log10(ratios)) if quiet.mean() > 0.5 else np.nan)
         steps.append(abs(lowered[0] - lowered[1]))
     return float(np.nanmax(steps))
 

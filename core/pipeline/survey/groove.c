@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "core/math/quantile.h"
 #include "core/math/scalar.h"
 #include "core/math/stft.h"
 
@@ -46,15 +47,9 @@ typedef struct {
     Cell cells[MOST_CELLS];
 } Listener;
 
-static int compare_doubles(const void *a, const void *b)
+static float median(float *values, int count)
 {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static double median(double *values, int count)
-{
-    qsort(values, (size_t)count, sizeof *values, compare_doubles);
-    return values[(count - 1) / 2];
+    return quantile_select(values, count, 0.5);
 }
 
 static float flank(const float *spectrum, int bin, int direction)
@@ -95,7 +90,7 @@ static void analyse_slice(Listener *listener, int slice)
 static Cell analyse_cell(Listener *listener)
 {
     const int bins = listener->end_bin - listener->first_bin;
-    double floors[CELL_SLICES], powers[CELL_SLICES];
+    float floors[CELL_SLICES], powers[CELL_SLICES];
     for (int slice = 0; slice < CELL_SLICES; slice++) {
         analyse_slice(listener, slice);
         double log_sum = 0, sum = 0;
@@ -106,8 +101,7 @@ static Cell analyse_cell(Listener *listener)
         floors[slice] = exp(log_sum / bins);
         powers[slice] = sum;
         for (int bin = 0; bin < listener->end_bin + FLANK_TO; bin++)
-            listener->spectrum[bin] =
-                (slice ? listener->spectrum[bin] : 0) + listener->power[bin] / (float)floors[slice];
+            listener->spectrum[bin] = (slice ? listener->spectrum[bin] : 0) + listener->power[bin] / floors[slice];
     }
     const double floor = median(floors, CELL_SLICES);
     Cell cell = {.is_silent = floors[0] < 1e-25,
@@ -150,11 +144,11 @@ typedef struct {
     double level_db, stray_db;
 } Range;
 
-static Range range_of(double *levels_db, int count)
+static Range range_of(float *levels_db, int count)
 {
-    const double middle = median(levels_db, count);
+    const float middle = median(levels_db, count);
     for (int i = 0; i < count; i++)
-        levels_db[i] = fabs(levels_db[i] - middle);
+        levels_db[i] = fabsf(levels_db[i] - middle);
     return (Range){middle,
                    clamp(STRAY_OVER_MEDIAN_DEVIATION * median(levels_db, count), LEAST_STRAY_DB, MOST_STRAY_DB)};
 }
@@ -173,7 +167,7 @@ static bool belongs(const Run *run, const Cell *cell)
 /* The steady run that begins at cell `first`, if any does. One odd cell, a pop's, does not end it. */
 static Run run_from(const Cell *cells, int first, int note)
 {
-    double floors[SAMPLE_CELLS], powers[SAMPLE_CELLS];
+    float floors[SAMPLE_CELLS], powers[SAMPLE_CELLS];
     const int count = (int)min_int(SAMPLE_CELLS, note - first);
     for (int i = 0; i < count; i++) {
         floors[i] = cells[first + i].floor_db;

@@ -175,16 +175,6 @@ float logbook_value(const SegmentLog *log, TraceColumn column, int channel, int6
     return cell && cell->frames > 0 ? cell->mean : NAN;
 }
 
-double logbook_mean(const SegmentLog *log, TraceColumn column)
-{
-    double sum = 0, frames = 0;
-    for (int64_t i = 0; log->columns[column] && i < log->grid.rows * log->grid.channels; i++) {
-        sum += (double)log->columns[column][i].mean * log->columns[column][i].frames;
-        frames += log->columns[column][i].frames;
-    }
-    return frames > 0 ? sum / frames : NAN;
-}
-
 void logbook_density(const SegmentLog *log, int channel, int64_t index, float density[ALPHA_POINTS])
 {
     const float *sum = log->densities ? log->densities + (index * log->grid.channels + channel) * ALPHA_POINTS : NULL;

@@ -38,9 +38,6 @@ bool logbook_has_density(const SegmentLog *log);
 /* NAN where nothing was reported. */
 float logbook_value(const SegmentLog *log, TraceColumn column, int channel, int64_t row);
 
-/* Over all rows and channels, or NAN. */
-double logbook_mean(const SegmentLog *log, TraceColumn column);
-
 /* Scaled to integrate to 1 by the trapezoid rule, or all zero where nothing was reported. */
 void logbook_density(const SegmentLog *log, int channel, int64_t index, float density[ALPHA_POINTS]);
 

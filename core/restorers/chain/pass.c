@@ -1,6 +1,7 @@
 /* One segment's pass through a chain. Each stage sees what the earlier ones left, and its removal joins the total. */
 #include <string.h>
 
+#include "core/math/floats.h"
 #include "core/math/random.h"
 #include "core/math/scalar.h"
 #include "core/restorers/chain/builder.h"
@@ -27,17 +28,7 @@ static void add_into(float *restrict sum, const float *restrict more, int64_t fr
 
 static double own_energy(const ChainPass *pass, const float *x)
 {
-    enum { LANES = 8 };
-    double sums[LANES] = {0}, energy = 0;
-    int64_t t = pass->own_from;
-    for (; t + LANES <= pass->own_to; t += LANES)
-        for (int lane = 0; lane < LANES; lane++)
-            sums[lane] += square(x[t + lane]);
-    for (; t < pass->own_to; t++)
-        energy += square(x[t]);
-    for (int lane = 0; lane < LANES; lane++)
-        energy += sums[lane];
-    return energy;
+    return floats_energy(x + pass->own_from, pass->own_to - pass->own_from);
 }
 
 /* Stages are taken to err independently, so their variances add. */

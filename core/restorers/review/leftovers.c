@@ -7,7 +7,7 @@ enum { BURST_CELLS = 2, NEIGHBOUR_CELLS = 20 };
 static const double CELL_SECONDS = 0.001;
 static const double HIDDEN_DB = 13, PLAIN_DB = 25; /* the burst, over the largest of its neighbours */
 static const double FAINT_DB = -25, LOUD_DB = 5;   /* its steepest step, over the recording's RMS */
-static const double MOST_SCORE = 0.5;
+static const double MOST_SCORE = 0.4;
 
 static float largest(const float *values, int64_t count)
 {

@@ -4,64 +4,79 @@
 #include <stdlib.h>
 
 #include "core/math/ar.h"
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 #include "core/math/stft.h"
 #include "core/restorers/chain/logbook.h"
 #include "core/restorers/review/review.h"
 
-enum { NOTE_SLICES = 3, FLANK_FROM = 3, FLANK_TO = 9, MOST_STEPS = 512, STEPS_AHEAD = 2 };
-static const double WINDOW_SECONDS = 3, SLICE_SECONDS = 0.093, STEP_SECONDS = 0.012;
-static const double LOWEST_NOTE_HZ = 50, HIGHEST_NOTE_HZ = 8000, NOTE_OVER_FLANKS = 8;
-static const double HUM_WIDTH_BINS = 2.5;
+enum { NOTE_SLICES = 6, MOST_CELLS = 24, NEIGHBOUR_BINS = 7, MOST_STEPS = 512, STEPS_AHEAD = 2 };
+static const double WINDOW_SECONDS = 3, SLICE_SECONDS = 0.046, STEP_SECONDS = 0.012;
+static const double LOWEST_NOTE_HZ = 60, HIGHEST_NOTE_HZ = 12000;
+static const float NOTE_OVER_NEIGHBOURS = 4, HUM_OVER_ITS_LEAST = 2;
 static const double PAUSE_DB = -15; /* under the recording's level, the result may be only what is left of the noise */
 static const double RANK_DEVIATION = 0.577; /* of a uniform law from -1 to 1 */
 static const double CHANCE_DEVIATIONS = 2;
-static const double USUAL_SHARE = 0.1, HARMFUL_SHARE = 0.5;
-static const double FAINT_DB = -55, LOUD_DB = -15; /* the music removed, against the music kept */
+static const double USUAL_SHARE = 0.1, HARMFUL_SHARE = 0.35; /* music shows only in part, so a third is already harm */
+static const double COPY_WEIGHT = 3, SWELL_WEIGHT = 1.5;     /* to bring those signs to the scale of the notes' */
+static const double FAINT_DB = -55, LOUD_DB = -25;           /* the music removed, against the music kept */
 
 typedef struct {
     const Review *review;
     ArKernels kernels;
     Stft *stft;
     int size, first_bin, end_bin;
-    float *slice, *spectrum;
-    double hum_bins; /* the spacing of the hum's harmonics, which are tones but not music; or 0 */
+    float *slice, *cells; /* MOST_CELLS spectra */
+    bool has_hum;
 } Listener;
 
-static float flank(const float *spectrum, int bin, int direction)
+static float *cell_at(const Listener *listener, int cell)
 {
-    float sum = 0;
-    for (int offset = FLANK_FROM; offset < FLANK_TO; offset++)
-        sum += spectrum[abs(bin + direction * offset)];
-    return sum / (FLANK_TO - FLANK_FROM);
+    return listener->cells + (int64_t)cell * fft_bins(listener->size);
 }
 
-static bool is_hum(const Listener *listener, int bin)
+static void analyse_cell(const Listener *listener, int64_t start, int64_t to, float *spectrum)
 {
-    return listener->hum_bins > 0 && fabs(remainder(bin, listener->hum_bins)) < HUM_WIDTH_BINS;
+    for (int slice = 0; slice < NOTE_SLICES; slice++) {
+        stft_power(listener->stft, listener->review->removed, to, start + (int64_t)slice * listener->size,
+                   listener->slice);
+        for (int bin = 0; bin < fft_bins(listener->size); bin++)
+            spectrum[bin] = (slice ? spectrum[bin] : 0) + listener->slice[bin];
+    }
+}
+
+/* Hum is tones but no music, and is there throughout. */
+static float steady_part(const Listener *listener, int cells, int bin)
+{
+    float least = INFINITY;
+    for (int cell = 0; cell < cells; cell++)
+        least = min_float(least, cell_at(listener, cell)[bin]);
+    return listener->has_hum ? HUM_OVER_ITS_LEAST * least : 0;
+}
+
+/* Whether a bin stands well over the median of those around it. */
+static bool is_note(const float *spectrum, int bin)
+{
+    int lower = 0;
+    for (int offset = -NEIGHBOUR_BINS; offset <= NEIGHBOUR_BINS; offset++)
+        lower += NOTE_OVER_NEIGHBOURS * spectrum[abs(bin + offset)] < spectrum[bin];
+    return lower > NEIGHBOUR_BINS;
 }
 
 /* The share of the removed energy that stands in narrow peaks. */
 static double share_in_notes(const Listener *listener, int64_t from, int64_t to)
 {
     const int64_t length = (int64_t)NOTE_SLICES * listener->size;
-    const int bins = fft_bins(listener->size);
+    const int cells = (int)min_int(MOST_CELLS, (to - from) / length);
+    for (int cell = 0; cell < cells; cell++)
+        analyse_cell(listener, from + cell * length, to, cell_at(listener, cell));
     double in_notes = 0, whole = 1e-30;
-    for (int64_t start = from; start + length <= to; start += length) {
-        for (int slice = 0; slice < NOTE_SLICES; slice++) {
-            stft_power(listener->stft, listener->review->removed, to, start + (int64_t)slice * listener->size,
-                       listener->slice);
-            for (int bin = 0; bin < bins; bin++)
-                listener->spectrum[bin] = (slice ? listener->spectrum[bin] : 0) + listener->slice[bin];
-        }
-        for (int bin = listener->first_bin; bin < bins; bin++)
-            whole += listener->spectrum[bin];
-        for (int bin = listener->first_bin; bin < listener->end_bin; bin++) {
-            const float level = listener->spectrum[bin];
-            if (level > NOTE_OVER_FLANKS * flank(listener->spectrum, bin, 1) &&
-                level > NOTE_OVER_FLANKS * flank(listener->spectrum, bin, -1) && !is_hum(listener, bin))
-                in_notes += level;
-        }
+    for (int cell = 0; cell < cells; cell++) {
+        const float *spectrum = cell_at(listener, cell);
+        whole += floats_sum(spectrum + listener->first_bin, fft_bins(listener->size) - listener->first_bin);
+        for (int bin = listener->first_bin; bin < listener->end_bin; bin++)
+            if (is_note(spectrum, bin))
+                in_notes += max_float(spectrum[bin] - steady_part(listener, cells, bin), 0);
     }
     return in_notes / whole;
 }
@@ -112,9 +127,10 @@ static void judge_window(const Listener *listener, int64_t from, int64_t to)
     if (kept_energy > pause_energy || removed_energy > usual_energy / 2) {
         const double copied =
             listener->kernels.dot(result, removed, to - from) / sqrt(kept_energy * removed_energy + 1e-30);
-        share = fmax(share, fmax(copied * fabs(copied), share_that_swells(listener, from, to)));
+        share = fmax(share,
+                     fmax(COPY_WEIGHT * copied * fabs(copied), SWELL_WEIGHT * share_that_swells(listener, from, to)));
     }
-    const double level_db = db_from_power(fmax(share, 0) * removed_energy / fmax(kept_energy, pause_energy));
+    const double level_db = db_from_power(clamp(share, 0, 1) * removed_energy / fmax(kept_energy, pause_energy));
     log_concern(review->log, CONCERN_MUSIC_IN_RESIDUAL, review->channel, (from + to) / 2,
                 review_ramp(share, USUAL_SHARE, HARMFUL_SHARE) * review_ramp(level_db, FAINT_DB, LOUD_DB));
 }
@@ -124,16 +140,15 @@ void review_residual(const Review *review)
     const Segment *segment = review->segment;
     const double rate_hz = segment->recording.rate_hz;
     const int size = fft_size_near(SLICE_SECONDS * rate_hz), bins = fft_bins(size);
-    const double hum_hz = logbook_mean(review->log, TRACE_HUM_HZ);
     const Listener listener = {.review = review,
                                .kernels = ar_kernels(segment->cpu),
                                .stft = stft_new((StftShape){STFT_HANN, size, size / 2}),
                                .size = size,
                                .first_bin = (int)ceil(LOWEST_NOTE_HZ * size / rate_hz),
-                               .end_bin = (int)fmin(HIGHEST_NOTE_HZ * size / rate_hz, bins - FLANK_TO),
+                               .end_bin = (int)fmin(HIGHEST_NOTE_HZ * size / rate_hz, bins - NEIGHBOUR_BINS),
                                .slice = ARENA_NEW(segment->arena, float, bins),
-                               .spectrum = ARENA_NEW(segment->arena, float, bins),
-                               .hum_bins = isnan(hum_hz) ? 0 : hum_hz * size / rate_hz};
+                               .cells = ARENA_NEW(segment->arena, float, (size_t)MOST_CELLS *bins),
+                               .has_hum = logbook_has_column(review->log, TRACE_HUM_HZ)};
     const int64_t frames = segment->own_to - segment->own_from;
     const int64_t windows = max_int(1, llround((double)frames / (WINDOW_SECONDS * rate_hz)));
     for (int64_t i = 0; i < windows; i++)

@@ -8,7 +8,7 @@ static const double AROUND_REPAIR_SECONDS = 0.05;
 static const double SURE_PROBABILITY = 0.8, COIN_TOSS = 0.3;
 static const double FAINT_REPAIR_DB = -3, LOUD_REPAIR_DB = 15; /* its peak, over the RMS of the music around it */
 static const double SHORT_REPAIR_SECONDS = 0.012, LONG_REPAIR_SECONDS = 0.06;
-static const double MOST_REPAIR_SCORE = 0.5; /* one repair spoils a moment, where music in the residual spoils a side */
+static const double MOST_REPAIR_SCORE = 0.4; /* one repair spoils a moment, where music in the residual spoils a side */
 
 /* Against the recording's level, where the music around is quieter: a repair in a pause costs no music. */
 static double repair_loudness(const Review *review, const ArKernels *kernels, const Repair *repair)
