@@ -112,8 +112,8 @@ static GaborModel model_of(const SteadyTask *task, const double *options, int de
                         .noise_shape = NOISE_SHAPE};
     const int *shortening = SHORTENING[model.layers - 1], most = shortening[model.layers - 1];
     const double samples = fmin(options[GABOR_WINDOW] * rate_hz, (double)segment->signal.frames / decimation);
-    const int chunk_size = most * fft_size_near(samples / most);
-    for (int layer = 0; layer < model.layers; layer++)
+    const int chunk_size = model.sizes[0] = most * fft_size_near(samples / most);
+    for (int layer = 1; layer < model.layers; layer++)
         model.sizes[layer] = chunk_size / shortening[layer];
     model.noise_anchor =
         kind == STEADY_HISS && !is_paper(&segment->settings) ? HISS_ANCHOR_CHUNKS * chunk_size : LEAST_ANCHOR;

@@ -22,6 +22,9 @@ static const float HALF_GUARD_EXCESS = 0.1F;
 /* A first cell's power is taken for music as far as it passes this. */
 static const float START_NOISE = 2;
 
+/* No estimate passes its cell's amplitude by more than this many deviations of the noise. */
+static const float MOST_RAISE = 2;
+
 /* No cell's error is counted as more than this, in units of the noise. */
 static const float MOST_ERROR = 1;
 
@@ -180,7 +183,7 @@ static void write_slice(const Run *run, int64_t t)
         guard_gains(run, row);
     for (int k = 0; k < run->bins; k++) {
         /* The share is negative where the log-spectral estimator raises a cell that happens to be near zero. */
-        const float share = 1 - row->gains[k];
+        const float share = max_float(1 - row->gains[k], -MOST_RAISE / sqrtf(row->powers[k]));
         row->slice[k] *= min_float(share, share < 0 ? share * task->most_share : task->most_share);
     }
     stft_synthesise(run->stft, row->slice, start, task->removed, frames);

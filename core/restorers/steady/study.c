@@ -16,7 +16,7 @@ static const float RAMP_DB = 3;
 
 /* A synthesiser or a cymbal can imitate hiss for a moment, or in a few bands. So `auto` wants it to last, and it counts
  * as fainter for each share of the audible band, short of the full cover, in which it does not lie bare. */
-static const double LEAST_AUTOMATIC_SECONDS = 0.95;
+static const double LEAST_SECONDS = 0.95;
 static const double FULL_COVER = 0.7, UNCOVERED_DB = 75, AUDIBLE_HZ = 16000;
 
 /* A floor under this frequency that holds this share of the power is a turntable's. A good recording's holds 3% at
@@ -53,8 +53,8 @@ static double bare_cover(const SteadySpectrum *spectrum)
 
 static double faintest_db(const Recording *recording, const Settings *settings, const SteadySpectrum *spectrum)
 {
-    if (settings->is_automatic && recording->frames < LEAST_AUTOMATIC_SECONDS * recording->rate_hz)
-        return INFINITY;
+    if (recording->frames < LEAST_SECONDS * recording->rate_hz)
+        return settings->is_automatic ? INFINITY : FAINTEST_EXPECTED_DB; /* too brief for its cover to be judged */
     const double uncovered = spectrum->kind == STEADY_HISS ? fmax(FULL_COVER - bare_cover(spectrum), 0) : 0;
     return (spectrum->is_expected ? FAINTEST_EXPECTED_DB : FAINTEST_WARY_DB[spectrum->kind]) + UNCOVERED_DB * uncovered;
 }

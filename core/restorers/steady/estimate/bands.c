@@ -5,6 +5,9 @@
 
 static const double QUARTER_OCTAVE = 0.19, NARROWEST_HZ = 21.5, WIDEST_HZ = 690;
 
+/* A very short signal gets wider bands, so that each has this many tiles. */
+enum { LEAST_TILES = 20 };
+
 /* Above hearing, bands widen again, so that few are needed at any rate. */
 static const double AUDIBLE_HZ = 22050, ULTRASONIC_WIDTH = 0.12;
 
@@ -47,10 +50,11 @@ void bands_lay_out(const SteadyInput *input, const TileGrid *grid, SteadyBands *
 {
     const float *envelope = find_envelope(grid, input->arena);
     const double top_hz = input->rate_hz / 2;
+    const double least_hz = grid->shape.column_hz * ceil((double)LEAST_TILES / grid->sounding_rows);
     int cliff_bands = 0;
     *bands = (SteadyBands){0};
     for (double from_hz = 0; from_hz < top_hz;) {
-        const double width_hz = fmax(usual_width_hz(from_hz), grid->shape.column_hz);
+        const double width_hz = fmax(usual_width_hz(from_hz), least_hz);
         const double usual_hz = from_hz + 1.5 * width_hz > top_hz ? top_hz : from_hz + width_hz;
         const bool may_end_early = from_hz >= LOWEST_CLIFF_HZ && cliff_bands < MOST_CLIFF_BANDS;
         from_hz = may_end_early ? end_before_fall_hz(envelope, grid->shape, from_hz, usual_hz) : usual_hz;
