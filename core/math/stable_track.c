@@ -96,14 +96,13 @@ static Tally pool_tallies(const Tally *tallies, int64_t count, int64_t centre)
     return pool;
 }
 
-AlphaTrack stable_track(const NoiseSamples *noise, Arena *arena)
+AlphaTrack stable_track_with(StableTables *tables, const NoiseSamples *noise, Arena *arena)
 {
     AlphaTrack track = {.step_frames = max_int(llround(STEP_SECONDS * noise->rate_hz), 1)};
     track.count = divide_up(noise->frames, track.step_frames);
     track.posteriors = ARENA_NEW(arena, AlphaPosterior, track.count);
     const Arena mark = *arena;
     const Tally *tallies = tally_steps(noise, &track, arena);
-    StableTables *tables = stable_tables_new(arena);
     for (int64_t step = 0; step < track.count; step++) {
         if (isnan(stable_median_place(tallies[step].counts)))
             continue;
@@ -112,5 +111,13 @@ AlphaTrack stable_track(const NoiseSamples *noise, Arena *arena)
         stable_blur(&track.posteriors[step], IMPURITY_AT_2 + IMPURITY_SLOPE * (2 - track.posteriors[step].mean));
     }
     arena_rewind(arena, mark);
+    return track;
+}
+
+AlphaTrack stable_track(const NoiseSamples *noise, Arena *arena)
+{
+    Arena scratch = {0};
+    const AlphaTrack track = stable_track_with(stable_tables_new(&scratch), noise, arena);
+    arena_free(&scratch);
     return track;
 }

@@ -27,3 +27,6 @@ typedef struct {
 
 /* The track lives in the arena, at 8 KB a second. */
 AlphaTrack stable_track(const NoiseSamples *noise, Arena *arena);
+
+/* The same, for a caller that makes several tracks and so keeps the tables. */
+AlphaTrack stable_track_with(StableTables *tables, const NoiseSamples *noise, Arena *arena);

@@ -4,19 +4,14 @@
 error    the mean of the posterior mean less the truth, and the worst clip's
 covered  the share of trace rows whose 95% band holds the truth
 width    the band's mean width
-follows  the time after a step in alpha from which the posterior mean stays within 0.05 of the new value
+follows  the time after a step in alpha at which the posterior mean comes within 0.05 of the new value
 """
 from __future__ import annotations
 
 import argparse
-import os
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
-
-sys.dont_write_bytecode = True
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import soundfile
@@ -59,8 +54,8 @@ def follow_seconds(step: tuple[float, float], clip: Audio, rng: np.random.Genera
     half = STEP_SECONDS * args.rate
     noise = np.concatenate([symmetric_stable(alpha, half, rng) for alpha in step])
     trace = trace_of(np.resize(clip, 2 * half) + args.scale * noise, args)
-    astray = trace["time"][~(np.abs(trace["alpha"] - step[1]) <= TOLERANCE)]
-    return float(astray.max(initial=0) + trace["time"][1] - STEP_SECONDS)
+    arrived = (trace["time"] >= STEP_SECONDS) & (np.abs(trace["alpha"] - step[1]) <= TOLERANCE)
+    return float(trace["time"][arrived].min(initial=np.inf) + trace["time"][1] - STEP_SECONDS)
 
 
 def parse_arguments() -> argparse.Namespace:

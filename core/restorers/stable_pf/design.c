@@ -10,9 +10,9 @@ static const char *const LAWS[] = {"stable", "gaussian", "student-t", "power-exp
 const OptionSpec STABLE_PF_OPTION_SPECS[STABLE_PF_OPTIONS] = {
     [STABLE_PF_PARTICLES] = {"particles", OPTION_INTEGER, 1, 1024, {8, 8, 48},
         .help = "how many; with model=paper the default is 50, 100 or 300, by quality"},
-    [STABLE_PF_ORDER] = {"order", OPTION_INTEGER, 1, KALMAN_MOST_SIZE, {8, 16, 24},
+    [STABLE_PF_ORDER] = {"order", OPTION_INTEGER, 1, KALMAN_MOST_SIZE, {8, 12, 24},
         .help = "of the signal's autoregressive model; with model=paper the default is 4"},
-    [STABLE_PF_LAG] = {"lag", OPTION_INTEGER, 0, 128, {7, 15, 23}, .unit = "frames",
+    [STABLE_PF_LAG] = {"lag", OPTION_INTEGER, 0, 128, {7, 11, 23}, .unit = "frames",
         .help = "how far the smoother looks ahead; with model=paper the default is 5"},
     [STABLE_PF_ALPHA] = {"alpha", OPTION_NUMBER, 0.2, 2, ESTIMATED,
         .help = "fixes the stable law's alpha: 2 is Gaussian, and lower is more impulsive"},
@@ -53,10 +53,16 @@ enum { LEAST_AUDIO_FRAMES = 8192, LEAST_REFINABLE_FRAMES = 64 };
 /* A level that is given is held within these, against WORKING_RMS, so that its variances fit a float. */
 static const double LEAST_LEVEL = 1e-8, MOST_LEVEL = 1e4;
 
-static int count_of(const Settings *settings, StablePfOption option, int paper_count)
+void design_settle(Settings *settings)
 {
-    const bool is_paper = settings->options[STABLE_PF_MODEL] == STABLE_PF_MODEL_PAPER;
-    return is_paper && !settings->is_given[option] ? paper_count : (int)settings->options[option];
+    if (settings->options[STABLE_PF_MODEL] != STABLE_PF_MODEL_PAPER)
+        return;
+    const CloudShape paper = PAPER_SHAPES[settings->quality];
+    const int counts[] = {
+        [STABLE_PF_PARTICLES] = paper.particles, [STABLE_PF_ORDER] = paper.order, [STABLE_PF_LAG] = paper.lag_frames};
+    for (size_t option = 0; option < COUNT_OF(counts); option++)
+        if (!settings->is_given[option])
+            settings->options[option] = counts[option];
 }
 
 static double level_of(const Settings *settings, StablePfOption option, const Recording *recording)
@@ -77,8 +83,9 @@ static NoiseLaw law_of(const double *options)
 
 Design design_of(const Settings *settings, const Recording *recording)
 {
-    const double *options = settings->options;
-    const CloudShape paper = PAPER_SHAPES[settings->quality];
+    Settings settled = *settings;
+    design_settle(&settled);
+    const double *options = settled.options;
     const bool takes_hiss = options[STABLE_PF_REMOVE] == STABLE_PF_REMOVE_ALL;
     const bool is_paper = options[STABLE_PF_MODEL] == STABLE_PF_MODEL_PAPER;
     const bool is_audio =
@@ -86,9 +93,7 @@ Design design_of(const Settings *settings, const Recording *recording)
     const double refine = options[STABLE_PF_REFINE];
     return (Design){
         .is_paper = is_paper,
-        .shape = {count_of(settings, STABLE_PF_PARTICLES, paper.particles),
-                  count_of(settings, STABLE_PF_ORDER, paper.order),
-                  count_of(settings, STABLE_PF_LAG, paper.lag_frames)},
+        .shape = {(int)options[STABLE_PF_PARTICLES], (int)options[STABLE_PF_ORDER], (int)options[STABLE_PF_LAG]},
         .law = law_of(options),
         .scale = level_of(settings, STABLE_PF_SCALE, recording),
         .excitation = level_of(settings, STABLE_PF_EXCITATION, recording),

@@ -6,6 +6,9 @@
 
 extern const OptionSpec STABLE_PF_OPTION_SPECS[STABLE_PF_OPTIONS];
 
+/* Puts in the defaults that depend on the model. */
+void design_settle(Settings *settings);
+
 /* Levels are in working units. What is NAN is to be learnt. */
 typedef struct {
     bool is_paper;

@@ -109,6 +109,7 @@ const Restorer stable_pf_restorer = {
     .cost = 0.025,
     .mends_clicks = true,
     .findings_bytes = sizeof(Findings),
+    .settle = design_settle,
     .study = study,
     .restore = restore,
 };

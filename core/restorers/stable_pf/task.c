@@ -8,8 +8,8 @@
 #include "core/restorers/stable_pf/paper/start.h"
 #include "core/restorers/stable_pf/refine/refine.h"
 
-/* Where the fit and the filter end, in a task's progress. */
-static const double FITTED = 0.15, FILTERED = 0.85;
+/* Where the two models and the filter end, in a task's progress. */
+static const double FITTED = 0.1, LEARNT = 0.2, FILTERED = 0.8;
 
 static const double LONGEST_REPORT_SECONDS = 0.1;
 
@@ -71,11 +71,13 @@ static bool run_filter(const FilterTask *task, const Estimate *estimate)
 {
     const Channel *channel = &task->channel;
     const Design *design = &task->design;
-    const Watch fitting = watch_part(&task->watch, 0, FITTED), filtering = watch_part(&task->watch, FITTED, FILTERED);
+    const Watch fitting = watch_part(&task->watch, 0, FITTED), learning = watch_part(&task->watch, FITTED, LEARNT);
+    const Watch filtering = watch_part(&task->watch, LEARNT, FILTERED);
     SignalModel signal;
-    if (!signal_fit(channel, design->shape.order, &fitting, &signal))
+    NoiseModel noise = {.law = design->law, .scale = design->scale};
+    if (!signal_fit(channel, design->shape.order, &fitting, &signal) ||
+        !noise_learn(channel, &signal, &learning, estimate->noise, &noise))
         return false;
-    const NoiseModel noise = noise_learn(channel, &signal, design->law, design->scale, estimate->noise);
     if (!design->is_paper)
         return adapted_filter(channel, &signal, &noise, design->shape, &filtering, estimate);
     const PaperModel model = paper_start(design, &signal, &noise);

@@ -5,7 +5,7 @@
 #include "core/restorers/stable_pf/model/lattice.h"
 #include "tests/bench/kernels/harness/harness.h"
 
-enum { ORDER = 16, FRAMES = 2048 };
+enum { ORDER = 12, FRAMES = 2048 };
 
 typedef struct {
     Stepper stepper;

@@ -114,10 +114,12 @@ def plot_signals(lab: Lab, clean: Audio, noisy: Audio) -> None:
             axis.plot(clean, color="black", linewidth=0.6)
 
 
-def learning_curve(lab: Lab, noisy: Audio) -> None:
-    runs = [lab.restore(noisy, 1, "stable-pf", {**as_paper(seed, particles=500, alpha="auto"), "trace_step": 1},
+def learning_curve(lab: Lab) -> None:
+    runs = [lab.restore(series(seed)[1], 1, "stable-pf",
+                        {**as_paper(seed, particles=500, alpha="auto"), "trace_step": 1},
                         want=["trace", "alpha_density"]) for seed in lab.seeds(20)]
-    lab.table(f"Learning α, which is {ALPHA}", ["samples seen", "posterior mean", "width of the 95% band"],
+    lab.table(f"Learning α, which is {ALPHA}, on a new series each time",
+              ["samples seen", "posterior mean", "width of the 95% band"],
               [[t, spread([run.trace["alpha"][t - 1] for run in runs]),
                 spread([run.trace["alpha_high"][t - 1] - run.trace["alpha_low"][t - 1] for run in runs])]
                for t in (1, 10, 50, 100, 200)])
@@ -137,7 +139,7 @@ def learning_curve(lab: Lab, noisy: Audio) -> None:
 def audio_experiment(lab: Lab) -> None:
     """α is 1.7, and γ wanders from 0.01. The music is set at the SNR that they report."""
     rate, their_snr_db = 44100, 3.96
-    music = lab.clip("jazz", "guit_em9", rate, 3)
+    music = lab.clip("jazz", "guit_em9", rate, 2)
     gains: dict[str, list[float]] = {"model=paper, told γ": [], "refine=false, blind": [], "defaults, blind": []}
     for seed in lab.seeds(3):
         rng = np.random.default_rng(seed)
@@ -155,5 +157,5 @@ def run(lab: Lab) -> None:
     one_series_tables(lab, pair)
     many_series_table(lab)
     plot_signals(lab, *pair)
-    learning_curve(lab, pair[1])
+    learning_curve(lab)
     audio_experiment(lab)

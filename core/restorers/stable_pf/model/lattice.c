@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 
 static const double MOST_REFLECTION = 1 - 1e-7;
@@ -53,9 +54,8 @@ void lattice_fit(LatticeStage stage, const float *x, const float *weights, int c
                  double *r)
 {
     float *forward = memcpy(scratch, x, count * sizeof *x), *backward = memcpy(scratch + count, x, count * sizeof *x);
-    double weight = 0, reflections[LATTICE_MOST_ORDER] = {0}, reflection = 0, variance = 0;
-    for (int i = 1; i < count; i++)
-        weight += weights[i];
+    double weight = floats_sum(weights + 1, count - 1), reflections[LATTICE_MOST_ORDER] = {0}, reflection = 0,
+           variance = 0;
     for (int m = 0; m < order && m < count - 1; m++) {
         const LatticeSums sums = stage(forward + m, backward, weights + m, count - m, (float)reflection);
         if (!(sums.power > 0 && weight > 0))

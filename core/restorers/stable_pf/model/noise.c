@@ -2,10 +2,13 @@
 
 #include "core/math/scalar.h"
 
-static const double USUAL_ALPHA = 1.7;   /* of disc noise, by Lombardi and Godsill's fits */
-static const double ALPHA_SLACK = 0.025; /* the filter's law is made anew when alpha has moved this far */
+static const double USUAL_ALPHA = 1.7;  /* of disc noise, by Lombardi and Godsill's fits */
+static const double ALPHA_SLACK = 0.05; /* the filter's law is made anew when alpha has moved this far */
 
 static const float CLIPPING_SHARE = 0.999F; /* of the peak: integer formats clip a step lower on one side */
+
+static const double ROUGH_SPACING_SECONDS =
+    0.05; /* of the blocks that a rough look takes: two to a step of the track */
 
 enum { MOST_TAPS = 4 * LATTICE_MOST_ORDER + 1 };
 
@@ -67,41 +70,67 @@ static float peak_of(const Channel *channel)
     return peak;
 }
 
-/* Interpolation errors at the noise's own scale. At the two ends, where there are none, they count as missing. */
-static void probe(const Channel *channel, const SignalModel *signal, const NoiseModel *model, float peak, float *errors)
+typedef struct {
+    const Channel *channel;
+    const SignalModel *signal;
+    NoiseModel *model;
+    float peak;
+    float *samples; /* room for a block, and the probe's reach to each side */
+    float *errors;
+    StableTables *tables;
+} Probe;
+
+/* One block's interpolation errors, at the noise's own scale. The channel's two ends have none. */
+static void probe_block(const Probe *probe, int64_t block)
 {
+    const SignalModel *signal = probe->signal;
     const int reach = 2 * signal->order, tap_count = 2 * reach + 1;
-    const Arena mark = *channel->arena;
-    float *samples = ARENA_NEW(channel->arena, float, signal->hop_frames + 2 * reach);
-    memset(errors, 0, channel->frames * sizeof *errors);
-    for (int64_t block = 0; block < signal->blocks; block++) {
-        const int64_t from = max_int(block * signal->hop_frames, reach);
-        const int64_t count = min_int((block + 1) * signal->hop_frames, channel->frames - reach) - from;
-        if (count <= 0)
-            continue;
-        const double alpha = alpha_near(model, from);
-        float taps[MOST_TAPS];
-        probe_taps(signal, block, taps);
-        const double norm = alpha_norm(taps, tap_count, alpha);
-        for (int k = 0; k < tap_count; k++)
-            taps[k] /= (float)norm;
-        copy_unclipped(channel, peak, alpha, from - reach, count + 2 * reach, samples);
-        signal->ar.filter(samples, taps, tap_count, 1, errors + from, count);
-    }
-    arena_rewind(channel->arena, mark);
+    const int64_t from = max_int(block * signal->hop_frames, reach);
+    const int64_t count = min_int((block + 1) * signal->hop_frames, probe->channel->frames - reach) - from;
+    if (count <= 0)
+        return;
+    const double alpha = alpha_near(probe->model, from);
+    float taps[MOST_TAPS];
+    probe_taps(signal, block, taps);
+    const double norm = alpha_norm(taps, tap_count, alpha);
+    for (int k = 0; k < tap_count; k++)
+        taps[k] /= (float)norm;
+    copy_unclipped(probe->channel, probe->peak, alpha, from - reach, count + 2 * reach, probe->samples);
+    signal->ar.filter(probe->samples, taps, tap_count, 1, probe->errors + from, count);
 }
 
-/* The errors' scale depends on alpha, so an alpha that is to be learnt takes a second round. */
-NoiseModel noise_learn(const Channel *channel, const SignalModel *signal, NoiseLaw law, double scale, float *scratch)
+/* From every stride-th block. The other errors are zero, which the track counts as missing. */
+static bool renew_track(const Probe *probe, int stride, Watch watch)
 {
-    NoiseModel model = {.law = law, .scale = scale};
-    const NoiseSamples errors = {scratch, channel->frames, channel->rate_hz, .cpu = channel->cpu};
-    const float peak = CLIPPING_SHARE * peak_of(channel);
-    for (int round = 0; round < (isnan(law.shape) ? 2 : 1); round++) {
-        probe(channel, signal, &model, peak, scratch);
-        model.track = stable_track(&errors, channel->arena);
+    const Channel *channel = probe->channel;
+    memset(probe->errors, 0, channel->frames * sizeof(float));
+    for (int64_t block = 0; block < probe->signal->blocks; block += stride) {
+        probe_block(probe, block);
+        if (!watch_report(&watch, (double)block / (double)probe->signal->blocks))
+            return false;
     }
-    return model;
+    const NoiseSamples errors = {probe->errors, channel->frames, channel->rate_hz, .cpu = channel->cpu};
+    probe->model->track = stable_track_with(probe->tables, &errors, channel->arena);
+    return true;
+}
+
+/* The errors' scale depends on alpha, so an alpha that is to be learnt is first found roughly. */
+bool noise_learn(const Channel *channel, const SignalModel *signal, const Watch *watch, float *scratch,
+                 NoiseModel *model)
+{
+    const Probe probe = {
+        .channel = channel,
+        .signal = signal,
+        .model = model,
+        .peak = CLIPPING_SHARE * peak_of(channel),
+        .samples = ARENA_NEW(channel->arena, float, signal->hop_frames + MOST_TAPS),
+        .errors = scratch,
+        .tables = stable_tables_new(channel->arena),
+    };
+    const int stride = (int)fmax(ROUGH_SPACING_SECONDS * channel->rate_hz / (double)signal->hop_frames, 1);
+    if (isnan(model->law.shape) && !renew_track(&probe, stride, watch_part(watch, 0, 0.5)))
+        return false;
+    return renew_track(&probe, 1, watch_part(watch, 0.5, 1));
 }
 
 void noise_at(const NoiseModel *model, int64_t step, NoiseNow *now)

@@ -12,11 +12,12 @@
 typedef struct {
     NoiseLaw law;     /* a stable law's shape may be NAN, to be learnt */
     double scale;     /* gamma, or NAN */
-    AlphaTrack track; /* the rest is as of these steps */
+    AlphaTrack track; /* what the samples say of a stable law, whatever is fixed */
 } NoiseModel;
 
-/* `scratch` is as long as the channel. */
-NoiseModel noise_learn(const Channel *channel, const SignalModel *signal, NoiseLaw law, double scale, float *scratch);
+/* Fills the track of a model whose law and scale are set. `scratch` is as long as the channel. False if cancelled. */
+bool noise_learn(const Channel *channel, const SignalModel *signal, const Watch *watch, float *scratch,
+                 NoiseModel *model);
 
 typedef struct {
     Mixture mixture;

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <string.h>
 
-#include "core/math/floats.h"
+#include "core/math/quantile.h"
 #include "core/math/scalar.h"
 
 static const double WINDOW_SECONDS = 0.046; /* about as long as a note holds its shape */
@@ -99,7 +99,7 @@ Whitener signal_levelled_whitener(const SignalModel *model, int64_t block)
 {
     float spectrum[SPECTRUM_POINTS], ranked[SPECTRUM_POINTS];
     spectrum_of(model, block, spectrum);
-    const float level = floats_quantile(memcpy(ranked, spectrum, sizeof ranked), SPECTRUM_POINTS, LEVELLED_SHARE);
+    const float level = quantile_select(memcpy(ranked, spectrum, sizeof ranked), SPECTRUM_POINTS, LEVELLED_SHARE);
     return replace_floor(model, block, model->order, spectrum, level, level);
 }
 
@@ -139,7 +139,7 @@ static float median_of(const float *x, int count)
 static void measure_levels(const Fit *fit)
 {
     const int64_t reach = clamp_int(llround(LEVEL_SECONDS * fit->channel->rate_hz / CELL_FRAMES), 6, MOST_LEVEL_REACH);
-    const int64_t count = min_int(2 * reach + 1, fit->cells), stride = reach / 5;
+    const int64_t count = min_int(2 * reach + 1, fit->cells), stride = reach / 3;
     for (int64_t cell = 0; cell < fit->cells; cell += stride) {
         const int64_t first = clamp_int(cell + stride / 2 - reach, 0, fit->cells - count);
         const float level = median_of(fit->energies + first, (int)count);
@@ -220,7 +220,7 @@ bool signal_fit(const Channel *channel, int order, const Watch *watch, SignalMod
     bool going = true;
     for (int round = 0, last_order = 0; going && round < ROUNDS; round++) {
         const int this_order = round == ROUNDS - 1 ? model->order : (int)min_int(FIRST_ORDER << round, model->order);
-        measure_errors(&fit, last_order);
+        measure_errors(&fit, (int)min_int(last_order, channel->frames / 2));
         measure_levels(&fit);
         measure_trust(&fit, this_order);
         for (int64_t block = 0; going && block < model->blocks; block++) {

@@ -1,6 +1,7 @@
 #include "core/restorers/stable_pf/refine/hiss.h"
 
 #include "core/math/floats.h"
+#include "core/math/quantile.h"
 #include "core/math/scalar.h"
 #include "core/restorers/band/band.h"
 #include "core/restorers/steady/stage.h"
@@ -36,7 +37,7 @@ static void doubt_colour(const SteadyTask *task, double top_hz, SteadySpectrum *
     float levels_db[PROBES];
     for (int i = 0; i < PROBES; i++)
         levels_db[i] = steady_value_at(&spectrum->bands, spectrum->level_db, top_hz * (i + 0.5) / PROBES);
-    const float floor_db = floats_quantile(levels_db, PROBES, FLOOR_QUANTILE);
+    const float floor_db = quantile_select(levels_db, PROBES, FLOOR_QUANTILE);
     double flat_share = 0;
     for (int i = 0; i < PROBES; i++)
         flat_share += (fabsf(levels_db[i] - floor_db) < FLAT_DB) / (double)PROBES;

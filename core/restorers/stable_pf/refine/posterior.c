@@ -5,51 +5,70 @@
 /* R is known to a float's precision, so its diagonal is raised by as much, which keeps it positive definite. */
 static const double ROUNDING_SHARE = 2e-7;
 
-static int row_start(int i)
+/* Takes from column j, from its diagonal down, its products with the earlier columns. Four at once spare the stores. */
+static void eliminate(const double *factor, int n, int j, double *restrict column)
 {
-    return i * (i + 1) / 2;
+    int k = 0;
+    for (; k + 4 <= j; k += 4) {
+        const double *a = factor + k * n, *b = a + n, *c = b + n, *d = c + n;
+        for (int i = j; i < n; i++)
+            column[i] -= (a[j] * a[i] + b[j] * b[i]) + (c[j] * c[i] + d[j] * d[i]);
+    }
+    for (; k < j; k++)
+        for (int i = j; i < n; i++)
+            column[i] -= factor[k * n + j] * factor[k * n + i];
 }
 
 /* Returns half the log determinant of Q times the precision: the price of the impulse's freedom. */
-static double factorise(const ArKernels *ar, const ImpulseProblem *problem, double *factor)
+static double factorise(const ImpulseProblem *problem, double *factor)
 {
-    double price = 0, inverse[IMPULSE_MOST_FRAMES];
+    const int n = problem->frames;
     const double scale = 1 / problem->excitation;
-    for (int i = 0; i < problem->frames; i++) {
-        double *row = factor + row_start(i);
-        for (int j = 0; j < i; j++)
-            row[j] = (problem->correlation[i - j] * scale - ar->dot_double(row, factor + row_start(j), j)) * inverse[j];
-        const double pivot = problem->correlation[0] * (1 + ROUNDING_SHARE) * scale - ar->dot_double(row, row, i);
-        row[i] = sqrt(fmax(pivot, 0) + 1 / problem->prior[i]);
-        inverse[i] = 1 / row[i];
-        price += log(square(row[i]) * problem->prior[i]) / 2;
+    double price = 0, column[IMPULSE_MOST_FRAMES];
+    for (int j = 0; j < n; j++) {
+        column[j] = problem->correlation[0] * (1 + ROUNDING_SHARE) * scale;
+        for (int i = j + 1; i < n; i++)
+            column[i] = problem->correlation[i - j] * scale;
+        eliminate(factor, n, j, column);
+        column[j] = fmax(column[j], 0) + 1 / problem->prior[j];
+        price += log(column[j] * problem->prior[j]) / 2;
+        const double inverse_root = 1 / sqrt(column[j]);
+        for (int i = j; i < n; i++)
+            factor[j * n + i] = column[i] * inverse_root;
     }
     return price;
 }
 
+/* Solves L x = b in place, for a b that is zero before `first`. Returns the sum of x's squares. */
+static double solve_forward(const double *factor, int n, int first, double *restrict x)
+{
+    double squares = 0;
+    for (int j = first; j < n; j++) {
+        const double *column = factor + j * n, solved = x[j] /= column[j];
+        squares += square(solved);
+        for (int i = j + 1; i < n; i++)
+            x[i] -= column[i] * solved;
+    }
+    return squares;
+}
+
 void posterior_solve(const ArKernels *ar, const ImpulseProblem *problem, ImpulsePosterior *posterior)
 {
-    const double price = factorise(ar, problem, posterior->factor);
+    const int n = problem->frames;
+    const double price = factorise(problem, posterior->factor);
     double *x = posterior->mean;
-    for (int i = 0; i < problem->frames; i++) {
-        const double *row = posterior->factor + row_start(i);
-        x[i] = (problem->pull[i] / problem->excitation - ar->dot_double(row, x, i)) / row[i];
-    }
-    posterior->log_evidence = ar->dot_double(x, x, problem->frames) / 2 - price;
-    for (int i = problem->frames - 1; i >= 0; i--) {
-        const double *row = posterior->factor + row_start(i);
-        x[i] /= row[i];
-        for (int j = 0; j < i; j++)
-            x[j] -= row[j] * x[i];
+    for (int i = 0; i < n; i++)
+        x[i] = problem->pull[i] / problem->excitation;
+    posterior->log_evidence = solve_forward(posterior->factor, n, 0, x) / 2 - price;
+    for (int j = n - 1; j >= 0; j--) {
+        const double *diagonal = posterior->factor + j * n + j;
+        x[j] = (x[j] - ar->dot_double(diagonal + 1, x + j + 1, n - j - 1)) / *diagonal;
     }
 }
 
-double posterior_variance(const ArKernels *ar, const ImpulsePosterior *posterior, int frames, int sample)
+double posterior_variance(const ImpulsePosterior *posterior, int frames, int sample)
 {
-    double column[IMPULSE_MOST_FRAMES];
-    for (int i = sample; i < frames; i++) {
-        const double *row = posterior->factor + row_start(i);
-        column[i - sample] = ((i == sample) - ar->dot_double(row + sample, column, i - sample)) / row[i];
-    }
-    return ar->dot_double(column, column, frames - sample);
+    double unit[IMPULSE_MOST_FRAMES] = {0};
+    unit[sample] = 1;
+    return solve_forward(posterior->factor, frames, sample, unit);
 }

@@ -17,10 +17,10 @@ typedef struct {
 typedef struct {
     double log_evidence; /* for the impulse, against none */
     double mean[IMPULSE_MOST_FRAMES];
-    double factor[IMPULSE_MOST_FRAMES * (IMPULSE_MOST_FRAMES + 1) / 2]; /* the precision's, by Cholesky, row by row */
+    double factor[IMPULSE_MOST_FRAMES * IMPULSE_MOST_FRAMES]; /* the precision's, by Cholesky, a column at a time */
 } ImpulsePosterior;
 
 void posterior_solve(const ArKernels *ar, const ImpulseProblem *problem, ImpulsePosterior *posterior);
 
 /* Of one of its `frames` samples. */
-double posterior_variance(const ArKernels *ar, const ImpulsePosterior *posterior, int frames, int sample);
+double posterior_variance(const ImpulsePosterior *posterior, int frames, int sample);

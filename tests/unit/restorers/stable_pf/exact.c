@@ -206,6 +206,6 @@ Test(stable_pf_exact, an_impulses_posterior_is_the_one_worked_by_hand)
     cr_assert_float_eq(posterior.mean[0], 0, 1e-5);
     cr_assert_float_eq(posterior.mean[1], 5, 1e-5);
     cr_assert_float_eq(posterior.log_evidence, 25 - log(5 * 4.0 / 3) / 2, 1e-4);
-    cr_assert_float_eq(posterior_variance(&ar, &posterior, 2, 0), 0.4, 1e-5);
-    cr_assert_float_eq(posterior_variance(&ar, &posterior, 2, 1), 0.6, 1e-5);
+    cr_assert_float_eq(posterior_variance(&posterior, 2, 0), 0.4, 1e-5);
+    cr_assert_float_eq(posterior_variance(&posterior, 2, 1), 0.6, 1e-5);
 }
