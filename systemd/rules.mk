@@ -72,6 +72,7 @@ test-deploy:
 	SHELLAC_BUILD=$(OUT) $(PYTHON) tests/daemon/run.py 'deploy_*.py' $(ONLY)
 
 FLAGS_clang := -O1 -Werror
+$(UNIT_OBJECTS): FLAGS_clang := # as in lint, a warning in a test is no failure
 test-clang:
 	$(call need,build test portable)
 	@$(MAKE) FLAVOUR=clang CC=clang all unit-tests

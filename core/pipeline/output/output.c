@@ -1,6 +1,7 @@
 #include "core/pipeline/output/output.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -17,7 +18,7 @@
 #include "core/pipeline/output/provenance/report.h"
 #include "core/pipeline/output/warning.h"
 
-enum { BLOCK_FRAMES = 4096, HEADER_ALLOWANCE_BYTES = 1 << 16 };
+enum { BLOCK_FRAMES = 4096, WRITE_BACK_FRAMES = 1 << 19, HEADER_ALLOWANCE_BYTES = 1 << 16 };
 
 struct Output {
     const OutputJob *job;
@@ -28,6 +29,7 @@ struct Output {
     Metadata *metadata; /* the original's, edited for the result */
     Hasher *samples;    /* of the result, where a report is wanted */
     uint8_t *packed;
+    int64_t frames_in_cache; /* written since the disk was last set to work */
 };
 
 bool output_check(const Options *options, const AudioInfo *input, int channels, Error *error)
@@ -140,11 +142,24 @@ static bool write_piece(Output *output, const OutputBlock *block, int64_t first,
     return writer_write(output->uncertainty.writer, samples, frames, error);
 }
 
+/* The disk then works while we do, and little is left for the syncs at the end to wait for. */
+static void start_write_back(Output *output)
+{
+    const AudioFile *files[] = {&output->result, &output->residual, &output->uncertainty};
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        if (files[i]->writer)
+            sync_file_range(files[i]->draft.fd, 0, 0, SYNC_FILE_RANGE_WRITE);
+    output->frames_in_cache = 0;
+}
+
 bool output_write(Output *output, const OutputBlock *block, Error *error)
 {
     for (int64_t first = 0; first < block->frames; first += BLOCK_FRAMES)
         if (!write_piece(output, block, first, min_int(block->frames - first, BLOCK_FRAMES), error))
             return false;
+    output->frames_in_cache += block->frames;
+    if (output->job->request->durable && output->frames_in_cache >= WRITE_BACK_FRAMES)
+        start_write_back(output);
     return true;
 }
 
