@@ -13,8 +13,8 @@ ROOT = Path(__file__).resolve().parents[2]
 SHELLAC = ROOT / "build" / "shellac"
 SAMPLES = Path("/usr/share/sonic-pi/samples")
 STAND_INS = {
-    "clean": ("ambi_piano", "guit_e_fifths", "guit_e_slide", "guit_em9", "guit_harmonics", "loop_amen_full",
-              "loop_tabla", "perc_bell"),
+    "clean": ("ambi_piano", "guit_e_slide", "guit_harmonics", "loop_amen_full",
+              "loop_compus", "loop_tabla", "perc_bell"),
     "noise": ("vinyl_hiss",),
 }
 

@@ -97,7 +97,7 @@ def alpha_of(summary: dict[str, Any]) -> str:
 
 
 def damaged_guitar() -> tuple[Audio, dict[str, Audio]]:
-    clean = np.concatenate([load(SAMPLES / f"{name}.flac", RATE)[: 4 * RATE] for name in ("guit_e_fifths", "guit_em9")])
+    clean = np.concatenate([load(SAMPLES / f"{name}.flac", RATE)[: 4 * RATE] for name in ("guit_e_slide", "guit_harmonics")])
     clean *= damage.LEVEL / np.std(clean)
     discs = [load(SAMPLES / "vinyl_hiss.flac", RATE)]
     noises = {kind: damage.DAMAGE[kind](clean.size, RATE, np.random.default_rng(1), discs) for kind in ("stable", "disc")}

@@ -35,7 +35,8 @@ def main():
     pattern, parts = sys.argv[1], sys.argv[2:]
     os.environ["SHELLAC_BUILD"] = str(Path(os.environ.get("SHELLAC_BUILD", "build")).resolve())
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    paths = [path for path in sorted(HERE.rglob(pattern)) if not parts or any(part in str(path) for part in parts)]
+    paths = [path for path in sorted(HERE.rglob(pattern))
+             if not parts or any(part in str(path.relative_to(HERE.parents[1])) for part in parts)]
     if not paths:
         sys.exit(f"no test file matches {pattern} {' '.join(parts)}")
     with ThreadPoolExecutor(len(os.sched_getaffinity(0)) + 1) as pool:

@@ -160,7 +160,7 @@ void pipeline_remove_drafts(const char *folder)
             continue;
         for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing))
             if (fnmatch("*.part", entry->d_name, 0) == 0)
-                unlinkat(dirfd(listing), entry->d_name, 0);
+                unlink(path_of("%s/%s/%s", folder, places[i], entry->d_name).text);
         closedir(listing);
     }
 }

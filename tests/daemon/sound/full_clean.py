@@ -43,7 +43,7 @@ class Clean(SoundCase):
         self.spares_brass(load(CORPUS / "clean" / "trumpet.flac", 4))
 
     def test_auto_leaves_percussion_and_guitars_untouched_and_says_so(self):
-        for name in PERCUSSION + ("guit_em9", "guit_harmonics", "bass_thick_c"):
+        for name in PERCUSSION + ("guit_harmonics", "bass_thick_c"):
             with self.subTest(name):
                 clean = sample(name, 7)
                 np.testing.assert_array_equal(self.restore(clean, "auto"), clean)

@@ -13,7 +13,7 @@ class Hiss(SoundCase):
         return gain_db(clean[part], noisy[part], self.restore(noisy, restorer, **more)[part])
 
     def test_digital_silence_stays_silent_and_does_not_hide_the_hiss(self):
-        clean = np.pad(sample("guit_e_fifths", 3), (RATE, 0))
+        clean = np.pad(sample("guit_e_slide", 3), (RATE, 0))
         noisy = clean + np.pad(hiss(3 * RATE, 15), (RATE, 0))
 
         def check(restorer):
@@ -25,7 +25,7 @@ class Hiss(SoundCase):
 
     def test_an_empty_top_band_does_not_hide_the_hiss(self):
         taps = signal.firwin(801, 11000, window=("kaiser", 12), fs=RATE)
-        clean = sample("guit_e_fifths")
+        clean = sample("guit_e_slide")
         noisy = clean + hiss(clean.size, 10)
 
         def cut(audio):
@@ -51,7 +51,7 @@ class Hiss(SoundCase):
         self.each(HISS_RESTORERS, check)
 
     def test_the_gain_is_the_same_at_every_rate(self):
-        clean = sample("guit_e_fifths", 3)
+        clean = sample("guit_e_slide", 3)
         noisy = clean + signal.oaconvolve(hiss(clean.size, 10), signal.firwin(201, 19000, fs=RATE), "same")
 
         def check(restorer):
@@ -61,7 +61,7 @@ class Hiss(SoundCase):
         self.each(LOWERING, check)
 
     def test_the_stereo_image_stays_where_it_was(self):
-        clean = sample("guit_e_fifths", 3)
+        clean = sample("guit_e_slide", 3)
         noisy = np.column_stack([clean + hiss(clean.size, 12, 1), clean / 2 + hiss(clean.size, 12, 2)])
 
         def check(restorer):
@@ -75,7 +75,7 @@ class Hiss(SoundCase):
             self.gain(clean, clean + hiss(clean.size, 20), restorer), 0))
 
     def test_no_reduction_changes_no_sample(self):
-        noisy = sample("guit_e_fifths", 2) + hiss(2 * RATE, 15)
+        noisy = sample("guit_e_slide", 2) + hiss(2 * RATE, 15)
         self.each(HISS_RESTORERS, lambda restorer: np.testing.assert_array_equal(
             self.restore(noisy, restorer, max_reduction_db=0), noisy))
 
@@ -92,7 +92,7 @@ class Hiss(SoundCase):
         self.keeps_its_level(load(CORPUS / "clean" / "speech.flac", 5))
 
     def test_the_first_second_is_cleaned_as_well_as_the_rest(self):
-        clean = np.tile(sample("guit_e_fifths", 1) * signal.get_window(("tukey", 0.02), RATE), 4)
+        clean = np.tile(sample("guit_e_slide", 1) * signal.get_window(("tukey", 0.02), RATE), 4)
         noisy = clean + hiss(clean.size, 10)
 
         def check(restorer):
@@ -117,7 +117,7 @@ class Hiss(SoundCase):
 
     def test_a_preview_lowers_the_hiss_as_the_whole_does(self):
         rate = 11025
-        clean = np.tile(sample("guit_e_fifths", 4, rate), 15) * np.geomspace(0.1, 2, 60 * rate)
+        clean = np.tile(sample("guit_e_slide", 4, rate), 15) * np.geomspace(0.1, 2, 60 * rate)
         noisy = clean + hiss(clean.size, 20)
         part = slice(40 * rate, 50 * rate)
 

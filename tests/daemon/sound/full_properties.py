@@ -13,7 +13,7 @@ SEGMENT_AT_4_KHZ = 120000
 
 
 def damaged(frames, rate, rng):
-    audio = np.resize(sample("guit_e_fifths", 1, max(rate, 8000)), frames) + hiss(frames, 20, rng.integers(1 << 30))
+    audio = np.resize(sample("guit_e_slide", 1, max(rate, 8000)), frames) + hiss(frames, 20, rng.integers(1 << 30))
     audio[rng.integers(frames, size=frames // 3000)] += 0.3
     return audio
 
