@@ -18,6 +18,10 @@ static const double LOWEST_HUM_HZ = 15;     /* railways run at 16.7 Hz */
 static const double HIGHEST_LINE_HZ = 6100; /* the hundredth of 60 Hz; it bounds the memory for a high fundamental */
 static const double LOWEST_CUTOFF_HZ = 1;   /* a lower filter would ring for longer than the context */
 
+/* The error in a line is about this many times the variance of its mean: the phase and the level are uncertain too,
+ * and lines too faint to trust are left in. */
+static const double DOUBT_FACTOR = 2;
+
 static const OptionSpec OPTIONS[DEHUM_OPTIONS] = {
     [DEHUM_HZ] = {"hz", OPTION_NUMBER, 0, 1000, ESTIMATED, NULL, "Hz",
                   "The hum's fundamental, to within 1%, if it is not to be found blind; under 15 leaves hum alone"},
@@ -106,7 +110,7 @@ static void report_hum(const Hum *hum, int channel, int64_t frames, Removal *rem
         double variance = 0;
         for (const HumLine *line = hum->lines; line < hum->lines + hum->line_count; line++)
             if (line->channel == channel && line->amplitude[t] != 0)
-                variance += square(hum->level[t]) * complex_power(line->mean) / (2 * line->clarity);
+                variance += square(hum->level[t]) * complex_power(line->mean) * DOUBT_FACTOR / (2 * line->clarity);
         if (variance > 0)
             log_trace(removal->log, TRACE_HUM_HZ, channel, from, to, hum_hz(hum, t));
         for (int64_t i = from; removal->variance[channel] && i < to; i++)

@@ -134,6 +134,8 @@ bool hum_fit(Hum *hum, bool is_rigid, Arena *arena, const Watch *watch)
 {
     const int count = hum->slices->count, rounds = COUNT_OF(ROUND_HARMONICS);
     Fit fit = {hum, is_rigid, 0, track_new_curve(count, arena), ARENA_NEW(arena, double, count)};
+    for (int t = 0; is_rigid && t < count; t++)
+        hum->level[t] = 1;
     for (int round = 0; round < rounds; round++) {
         fit.line_count = min_int(ROUND_HARMONICS[round] * hum->slices->channels, hum->line_count);
         hum_listen(hum, fit.line_count);

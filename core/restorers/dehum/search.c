@@ -1,9 +1,10 @@
-/* Finds a hum with no first guess: its pitch over time, and then its phase.
+/* Finds a hum with no first guess: its pitch over time, then its phase, and then its level.
  *
- * Both are best paths through blocks of a second or two. Each slice counts by the inverse of its power, so the music's
- * pauses decide, and no line, however loud, can outvote the others. */
+ * Pitch and phase are best paths through blocks of a second or two. Each slice counts by the inverse of its power, so
+ * the music's pauses decide, and no line, however loud, can outvote the others. */
 #include "core/restorers/dehum/hum.h"
 
+#include "core/math/quantile.h"
 #include "core/math/scalar.h"
 #include "core/restorers/dehum/track.h"
 
@@ -16,6 +17,8 @@ static const float PITCH_STIFFNESS = 0.15F, PHASE_STIFFNESS = 0.3F, JUMP_COST = 
 
 /* 45 dB under the music. Fainter lines get little say, or the trace of hum in any recording could hide a loud one. */
 static const float FAINT_POWER = 1.5e-7F;
+
+static const double LEAST_LEVEL = 0.01; /* of the clearest block's */
 
 static int block_count(const Slices *slices)
 {
@@ -184,17 +187,42 @@ static void follow_phase(Hum *hum, int line_count, Arena *arena)
         hum->phase[t] += between_blocks(hum->slices, shift, t);
 }
 
+/* Each block's projection on the shape, over their median. Without it the fit would settle on a fade's quiet end. */
+static void follow_level(Hum *hum, int line_count, Arena *arena)
+{
+    const int blocks = block_count(hum->slices);
+    double *levels = ARENA_NEW(arena, double, blocks);
+    float *sorted = ARENA_NEW(arena, float, blocks);
+    for (int b = 0; b < blocks; b++) {
+        double pull = 0, precision = 1e-30;
+        for (const HumLine *line = hum->lines; line < hum->lines + line_count; line++) {
+            const BlockSum block = sum_block(hum, line, b);
+            pull += creal(block.sum * conjf(line->mean));
+            precision += block.weight * complex_power(line->mean);
+        }
+        sorted[b] = levels[b] = fmax(pull / precision, LEAST_LEVEL);
+    }
+    const double usual = quantile_select(sorted, blocks, 0.5);
+    for (int t = 0; t < hum->slices->count; t++)
+        hum->level[t] = between_blocks(hum->slices, levels, t) / usual;
+}
+
+static void listen_afresh(Hum *hum, int line_count)
+{
+    hum_listen(hum, line_count);
+    for (int i = 0; i < line_count; i++)
+        hum_weigh(hum, &hum->lines[i], FAINT_POWER);
+    take_shape(hum, line_count);
+}
+
 Hum hum_search(const Slices *slices, double nominal_hz, int harmonics, Arena *arena)
 {
     Hum hum = new_hum(slices, nominal_hz, harmonics, arena);
     const int line_count = min_int(SEARCH_HARMONICS * slices->channels, hum.line_count);
     follow_pitch(&hum, line_count, arena);
-    hum_listen(&hum, line_count);
-    for (int i = 0; i < line_count; i++)
-        hum_weigh(&hum, &hum.lines[i], FAINT_POWER);
-    take_shape(&hum, line_count);
+    listen_afresh(&hum, line_count);
     follow_phase(&hum, line_count, arena);
-    for (int t = 0; t < slices->count; t++)
-        hum.level[t] = 1;
+    listen_afresh(&hum, line_count);
+    follow_level(&hum, line_count, arena);
     return hum;
 }

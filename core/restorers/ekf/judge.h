@@ -50,10 +50,10 @@ static inline Vector ekf_music_likelihood(Vector squared_deviations)
 static const float EKF_ONSET_WIDTH = 500;
 static const float EKF_ONSET_TAIL = 0.2F;
 
-/* The rate of clicks is learnt, and is never 0. Where the error is the music's own, only a share of those seen count,
+/* The rate of clicks is learnt, within bounds. Where the error is the music's own, only a share of those seen count,
  * so that false ones cannot breed. The rest count as far as the error is the noise's. */
 static const float EKF_RATE_SHARE = 0.3F, EKF_NOISE_RATE_SHARE = 1;
-static const float EKF_LEAST_RATE = 1e-4F;
+static const float EKF_LEAST_RATE = 1e-4F, EKF_MOST_RATE = 0.025F;
 
 /* How often a click goes on for another sample is learnt from about the last fifty clicks. */
 static const float EKF_PERSISTENCE_LEARNING = 0.02F, EKF_MOST_PERSISTENCE = 0.8F;
@@ -94,6 +94,7 @@ static inline EkfGain ekf_judge_by_odds(EkfFilter *filter, Vector variance, EkfS
         (tail * filter->click_decay * tail_size + onset * EKF_ONSET_TAIL * onset_size) / (step->click + 1e-20F);
     const Vector counted = onset * (EKF_RATE_SHARE + EKF_NOISE_RATE_SHARE * model->noise * if_music);
     filter->click_rate += (1 - filter->rate_forgetting) * (counted + EKF_LEAST_RATE - filter->click_rate);
+    filter->click_rate = vector_min(filter->click_rate, vector_of(EKF_MOST_RATE));
     const Vector say = (1 - model->forgetting) * (music + EKF_CLICK_SAY * step->click);
     filter->excitation *= 1 + say * (vector_min(surprise, vector_of(EKF_MOST_SURPRISE)) - EKF_USUAL_SURPRISE);
     filter->excitation = vector_max(filter->excitation, vector_of(EKF_LEAST_EXCITATION * model->noise));

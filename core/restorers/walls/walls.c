@@ -15,7 +15,7 @@ _Static_assert(sizeof(WallsMatch) <= WALLS_FINDINGS_BYTES, "the findings must fi
 
 /* Long enough to learn which wall is noisier in a band; the limit in frames bounds memory and the time to cancel. */
 static const double BLOCK_SECONDS = 2;
-enum { MOST_BLOCK_FRAMES = 1 << 18 };
+enum { MOST_BLOCK_FRAMES = 1 << 17 };
 
 /* A Blackman-windowed sinc of this reach delays all below 0.45 of the rate to within -70 dB. */
 enum { SINC_REACH = 32, SINC_TAPS = 2 * SINC_REACH + 1 };
