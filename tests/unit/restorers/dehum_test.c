@@ -18,7 +18,7 @@ static void set_up(void)
     trial = trial_new("dehum", QUALITY_STANDARD, RATE);
     clean = sound_silence(&arena, RATE, 5);
     sound_add_tune(clean, 1, 1, 0);
-    sound_add_hiss(clean, 2, 3e-4);
+    sound_add_white(clean, 2, 3e-4);
     noisy = sound_copy(&arena, clean);
 }
 

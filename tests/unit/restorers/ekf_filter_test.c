@@ -46,7 +46,7 @@ Test(ekf_filter, with_known_coefficients_it_is_the_exact_fixed_lag_smoother)
 {
     const double whitening[ORDER + 1] = {1, -1.5, 0.7}, noise = 0.001, excitation = square(WORKING_RMS);
     const Sound sound = sound_silence(&arena, HEARD, 1);
-    sound_add_hiss(sound, 1, 0.03);
+    sound_add_white(sound, 1, 0.03);
     for (int lag = 0; lag <= 6; lag++) {
         double system[UNKNOWNS][UNKNOWNS + 2] = {[0][0] = 1 / excitation, [1][1] = 1 / excitation};
         for (int t = ORDER; t < UNKNOWNS; t++) {
@@ -77,7 +77,7 @@ Test(ekf_filter, with_known_coefficients_it_is_the_exact_fixed_lag_smoother)
 Test(ekf_filter, with_no_noise_the_coefficient_has_the_exact_posterior_of_a_regression)
 {
     const Sound sound = sound_silence(&arena, 200, 1);
-    sound_add_hiss(sound, 2, WORKING_RMS);
+    sound_add_white(sound, 2, WORKING_RMS);
     const EkfModel model = plain_model(1, 0, 1e-12);
     EkfFilter *filter = ekf_filter_new(&model, &arena);
     double precision = 1 / filter->covariance[0][0], pull = precision * filter->mean[0][0];
@@ -95,7 +95,7 @@ Test(ekf_filter, the_avx2_kernel_agrees_with_plain_c)
 {
     const Sound sound = sound_silence(&arena, 8000, 0.1);
     sound_add_tune(sound, 1, 1, 0);
-    sound_add_hiss(sound, 2, 0.01);
+    sound_add_white(sound, 2, 0.01);
     sound_add_clicks(sound, 3, 4, 0.3);
     for (int order = 1; order <= EKF_MOST_ORDER; order += order + 1) {
         const EkfModel model = {order, order + 2, order == 7, 1e-4F, NAN, 1e-7F, 0.94F, 3, 8000};

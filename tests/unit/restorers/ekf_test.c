@@ -17,7 +17,7 @@ static void play(double rate_hz, double seconds)
     trial = trial_new("ekf", QUALITY_STANDARD, rate_hz);
     clean = sound_silence(&arena, rate_hz, seconds);
     sound_add_tune(clean, 1, 1, 0);
-    sound_add_hiss(clean, 2, 3e-5);
+    sound_add_white(clean, 2, 3e-5);
     noisy = sound_copy(&arena, clean);
 }
 
@@ -77,7 +77,7 @@ Test(ekf, clicks_near_the_first_frame_and_at_the_last_are_mended)
 Test(ekf, an_attack_is_not_taken_for_a_click)
 {
     const Sound drum = sound_silence(&arena, RATE, 0.2);
-    sound_add_hiss(drum, 3, 0.2);
+    sound_add_white(drum, 3, 0.2);
     for (int64_t t = 0; t < drum.frames; t++)
         noisy.samples[RATE / 2 + t] += drum.samples[t] * expf(-t / (0.03F * RATE));
     cr_expect_gt(sound_snr_db(noisy, restore()), 50);
@@ -85,7 +85,7 @@ Test(ekf, an_attack_is_not_taken_for_a_click)
 
 Test(ekf, hiss_falls_from_the_first_moment_and_the_uncertainty_is_honest)
 {
-    sound_add_hiss(noisy, 3, 0.016);
+    sound_add_white(noisy, 3, 0.016);
     trial.wants_variance = true;
     const double whole_db = gain_db();
     cr_expect_gt(whole_db, 5);
@@ -99,7 +99,7 @@ Test(ekf, hiss_falls_from_the_first_moment_and_the_uncertainty_is_honest)
 
 Test(ekf, max_reduction_db_bounds_how_far_hiss_falls)
 {
-    sound_add_hiss(noisy, 3, 0.016);
+    sound_add_white(noisy, 3, 0.016);
     trial.request.settings[restorer_index("ekf")].max_reduction_db = 3;
     const double gain = gain_db();
     cr_expect(gain > 1.5 && gain <= 3, "%f", gain);
@@ -107,14 +107,14 @@ Test(ekf, max_reduction_db_bounds_how_far_hiss_falls)
 
 Test(ekf, with_no_reduction_hiss_passes_bit_for_bit)
 {
-    sound_add_hiss(noisy, 3, 0.016);
+    sound_add_white(noisy, 3, 0.016);
     trial.request.settings[restorer_index("ekf")].max_reduction_db = 0;
     cr_expect_arr_eq(restore(), noisy.samples, noisy.frames * sizeof(float));
 }
 
 Test(ekf, neither_model_locks_out_after_digital_silence)
 {
-    sound_add_hiss(noisy, 3, 0.005);
+    sound_add_white(noisy, 3, 0.005);
     memset(noisy.samples, 0, RATE * 6 / 10 * sizeof(float));
     for (int model = EKF_MODEL_MUSIC; model <= EKF_MODEL_PAPER; model++) {
         if (trial.chain)
@@ -131,7 +131,7 @@ Test(ekf, neither_model_locks_out_after_digital_silence)
 
 Test(ekf, the_papers_model_finds_every_pulse)
 {
-    sound_add_hiss(noisy, 3, 0.005);
+    sound_add_white(noisy, 3, 0.005);
     for (int64_t t = 500; t < noisy.frames; t += 500)
         noisy.samples[t] += 0.2F;
     trial_set(&trial, "ekf", EKF_MODEL, EKF_MODEL_PAPER);
@@ -154,13 +154,13 @@ Test(ekf, a_fast_recording_is_mended_in_the_band_above_the_music_too)
 Test(ekf, a_short_series_is_smoothed)
 {
     play(8000, 0.025);
-    sound_add_hiss(noisy, 3, 0.02);
+    sound_add_white(noisy, 3, 0.02);
     cr_expect_gt(gain_db(), 1.5);
 }
 
 Test(ekf, options_at_their_limits_stay_finite)
 {
-    sound_add_hiss(noisy, 3, 0.005);
+    sound_add_white(noisy, 3, 0.005);
     noisy.frames = 1500;
     for (int corner = 0; corner < 2 * EKF_OPTIONS; corner++) {
         if (trial.chain)

@@ -66,8 +66,8 @@ Test(walls, level_and_a_fractional_delay_are_matched_through_unequal_noise)
 {
     left = tune(1, 1.2, -1.65);
     right = tune(1, 0.8, 1.65);
-    sound_add_hiss(left, 1, 0.0002);
-    sound_add_hiss(right, 2, 0.01);
+    sound_add_white(left, 1, 0.0002);
+    sound_add_white(right, 2, 0.01);
     sound_add_clicks(right, 3, 40, 0.5);
     const WallsMatch *match = merge();
     cr_expect_float_eq(match->ratio, 0.8 / 1.2, 0.005);
@@ -78,8 +78,8 @@ Test(walls, level_and_a_fractional_delay_are_matched_through_unequal_noise)
 
 Test(walls, clicks_on_one_wall_at_a_time_are_left_out)
 {
-    sound_add_hiss(left, 1, 0.0005);
-    sound_add_hiss(right, 2, 0.0005);
+    sound_add_white(left, 1, 0.0005);
+    sound_add_white(right, 2, 0.0005);
     sound_add_clicks(left, 3, 20, 0.3);
     sound_add_clicks(right, 4, 21, 0.3);
     cr_expect_gt(gain_over_half_sum_db(), 10);
@@ -87,8 +87,8 @@ Test(walls, clicks_on_one_wall_at_a_time_are_left_out)
 
 Test(walls, each_band_is_taken_from_its_own_cleaner_wall)
 {
-    sound_add_hiss(left, 1, 0.0005);
-    sound_add_hiss(right, 2, 0.0005);
+    sound_add_white(left, 1, 0.0005);
+    sound_add_white(right, 2, 0.0005);
     sound_add_tone(left, 3000, 0.01);
     sound_add_tone(right, 6000, 0.01);
     cr_expect_gt(gain_over_half_sum_db(), 10);
@@ -96,8 +96,8 @@ Test(walls, each_band_is_taken_from_its_own_cleaner_wall)
 
 Test(walls, equal_hiss_is_simply_averaged)
 {
-    sound_add_hiss(left, 1, 0.01);
-    sound_add_hiss(right, 2, 0.01);
+    sound_add_white(left, 1, 0.01);
+    sound_add_white(right, 2, 0.01);
     cr_expect_gt(gain_over_half_sum_db(), -0.3);
 }
 
@@ -110,7 +110,7 @@ Test(walls, identical_walls_pass_bit_for_bit)
 Test(walls, a_dead_wall_is_left_out)
 {
     left = sound_silence(&arena, RATE, 2.5);
-    sound_add_hiss(left, 1, 0.003);
+    sound_add_white(left, 1, 0.003);
     cr_expect_eq(merge()->kind, WALLS_ONE_DEAD);
     cr_expect_gt(sound_snr_db(music, trial.pass.samples[0]), 100);
     cr_expect_gt(concern(CONCERN_DEAD_CHANNEL), 0);
@@ -118,8 +118,8 @@ Test(walls, a_dead_wall_is_left_out)
 
 Test(walls, a_wall_that_drops_out_is_not_taken_for_the_cleaner)
 {
-    sound_add_hiss(left, 1, 0.001);
-    sound_add_hiss(right, 2, 0.001);
+    sound_add_white(left, 1, 0.001);
+    sound_add_white(right, 2, 0.001);
     memset(right.samples + RATE + RATE / 20, 0, RATE / 10 * sizeof(float));
     merge();
     cr_expect_gt(sound_snr_db(music, trial.pass.samples[0]), 30);
@@ -137,7 +137,7 @@ Test(walls, true_stereo_is_only_averaged_and_flagged)
 Test(walls, a_wrong_polarity_is_flagged_with_its_cure)
 {
     right = tune(1, -1, 0);
-    sound_add_hiss(right, 2, 0.003);
+    sound_add_white(right, 2, 0.003);
     cr_expect_eq(merge()->kind, WALLS_OPPOSED);
     cr_expect_eq(concern(CONCERN_WALLS_DISAGREE), 1);
     cr_expect_not_null(strstr(trial.chain->stages[0].verdict.found, "vertical"));
@@ -145,7 +145,7 @@ Test(walls, a_wrong_polarity_is_flagged_with_its_cure)
 
 Test(walls, digital_silence_in_both_stays_silent)
 {
-    sound_add_hiss(left, 1, 0.001);
+    sound_add_white(left, 1, 0.001);
     right = tune(1, 1, 0.5);
     memset(left.samples + RATE, 0, RATE / 4 * sizeof(float));
     memset(right.samples + RATE, 0, RATE / 4 * sizeof(float));
@@ -155,7 +155,7 @@ Test(walls, digital_silence_in_both_stays_silent)
 
 Test(walls, any_length_may_be_merged)
 {
-    sound_add_hiss(left, 1, 0.001);
+    sound_add_white(left, 1, 0.001);
     const ChainRequest request = trial.request;
     for (int64_t frames = 1; frames < 5000; frames = 3 * frames + 1) {
         trial_run(&trial, left.samples + 900, right.samples + 900, frames);

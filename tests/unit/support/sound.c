@@ -46,7 +46,7 @@ void sound_add_tone(Sound sound, double hz, double amplitude)
         sound.samples[t] += amplitude * sin(2 * M_PI * hz * t / sound.rate_hz + hz);
 }
 
-void sound_add_hiss(Sound sound, uint64_t seed, double deviation)
+void sound_add_white(Sound sound, uint64_t seed, double deviation)
 {
     Random random = random_from_seed(seed);
     for (int64_t t = 0; t < sound.frames; t++)

@@ -18,7 +18,7 @@ Sound sound_copy(Arena *arena, Sound sound);
 void sound_add_tune(Sound sound, uint64_t seed, double gain, double delay_frames);
 
 void sound_add_tone(Sound sound, double hz, double amplitude);
-void sound_add_hiss(Sound sound, uint64_t seed, double deviation);
+void sound_add_white(Sound sound, uint64_t seed, double deviation);
 
 /* Three samples long, of either sign. */
 void sound_add_clicks(Sound sound, uint64_t seed, int count, double size);
