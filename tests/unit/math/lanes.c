@@ -58,10 +58,11 @@ Test(lanes, exp_and_log_agree_with_libm)
     kernels.exp(twin, ours, DRAWS);
     double worst_exp = 0, worst_log = 0;
     for (int i = 0; i < DRAWS; i++)
-        worst_exp = fmax(worst_exp, fabs(ours[i] / exp(fmin(fmax(twin[i], -LANES_EXP_LIMIT), LANES_EXP_LIMIT)) - 1));
+        worst_exp =
+            fmax(worst_exp, fabs(ours[i] / exp((double)fminf(fmaxf(twin[i], -LANES_EXP_LIMIT), LANES_EXP_LIMIT)) - 1));
     kernels.log(ours, twin, DRAWS);
     for (int i = 0; i < DRAWS; i++)
-        worst_log = fmax(worst_log, fabs(twin[i] - log(ours[i])) / fmax(1, fabs(twin[i])));
+        worst_log = fmax(worst_log, fabs(twin[i] - log((double)ours[i])) / fmaxf(1, fabsf(twin[i])));
     cr_assert_lt(worst_exp, 1e-6);
     cr_assert_lt(worst_log, 1e-6);
 }

@@ -7,11 +7,10 @@
  * only the product of the covariance and the coefficients, so a step costs size^2 and not size^3. */
 static void advance_lane(Row *state, int size, float y, const KalmanStep *step, int l)
 {
-    float column[KALMAN_MOST_SIZE], product[KALMAN_MOST_SIZE], a[KALMAN_MOST_SIZE];
+    float column[KALMAN_MOST_SIZE] = {0}, product[KALMAN_MOST_SIZE] = {0}, a[KALMAN_MOST_SIZE] = {0};
     for (int i = 0; i < size; i++) {
         column[i] = state[kalman_covariance(size, i, 0)].lane[l];
         a[i] = step->coefficients[i].lane[l];
-        product[i] = 0;
     }
     const float noise = step->noise->lane[l], precision = 1 / (state[size + 1].lane[l] + noise);
     const float innovation = y - state[0].lane[l];

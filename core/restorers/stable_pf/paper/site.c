@@ -12,7 +12,7 @@ static const float LEAST_LOG_VARIANCE = -35, MOST_LOG_VARIANCE = 25, MOST_NOISE 
 /* A predictor is stationary if each of its reflection coefficients is under 1. */
 static bool is_stationary(const Row *coefficients, int order, int lane)
 {
-    double a[KALMAN_MOST_SIZE];
+    double a[KALMAN_MOST_SIZE] = {0};
     for (int k = 0; k < order; k++)
         a[k] = coefficients[k].lane[lane];
     for (int m = order - 1; m >= 0; m--) {
@@ -52,7 +52,7 @@ static double draw_stationary(Random *random, int order, double *a)
 static void draw_first_coefficients(SitePrior *prior, Site *site, int lane)
 {
     enum { MOST_TRIES = 50 };
-    double a[KALMAN_MOST_SIZE];
+    double a[KALMAN_MOST_SIZE] = {0};
     for (int tries = 0; tries < MOST_TRIES; tries++) {
         const double squares = draw_stationary(&prior->random, prior->order, a);
         if (random_exponential(&prior->random) > squares / (2 * FIRST_COEFFICIENT_VARIANCE))

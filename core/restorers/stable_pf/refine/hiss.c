@@ -85,7 +85,7 @@ bool hiss_smooth(const Segment *segment, const HissFindings *found, const Watch 
     for (int c = 0; c < signal->channels; c++) {
         for (int64_t t = 0; t < signal->frames; t++)
             removal->removed[c][t] += signal->samples[c][t] - rest.signal.samples[c][t];
-        for (int64_t t = 0; hiss.variance[c] && t < signal->frames; t++)
+        for (int64_t t = 0; hiss.variance[c] && removal->variance[c] && t < signal->frames; t++)
             removal->variance[c][t] += hiss.variance[c][t];
     }
     return true;

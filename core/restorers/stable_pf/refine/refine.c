@@ -39,7 +39,7 @@ static double excitation_around(const Refiner *refiner, const Impulse *impulse)
     const float *before = refiner->view.pulls + impulse->from - refiner->view.origin - count,
                 *after = before + count + impulse->frames;
     const double power =
-        fmax(refiner->view.ar.dot(before, before, count), refiner->view.ar.dot(after, after, count)) / count;
+        max_float(refiner->view.ar.dot(before, before, count), refiner->view.ar.dot(after, after, count)) / count;
     return fmax(power / refiner->view.correlation[0], LEAST_VARIANCE);
 }
 
@@ -49,8 +49,7 @@ static void fill_prior(const Refiner *refiner, const Impulse *impulse, double *p
     const float *noise = refiner->refinement->noise + impulse->from,
                 *variance = refiner->refinement->variance + impulse->from;
     const int reach = (int)ceil(ENVELOPE_SECONDS * refiner->view.channel->rate_hz);
-    double sums[IMPULSE_MOST_FRAMES + 1];
-    sums[0] = 0;
+    double sums[IMPULSE_MOST_FRAMES + 1] = {0};
     for (int i = 0; i < impulse->frames; i++)
         sums[i + 1] = sums[i] + square(noise[i]) + variance[i];
     for (int i = 0; i < impulse->frames; i++) {

@@ -13,7 +13,7 @@ static void assert_close(const Row *ours, const Row *twin, int rows, double tole
     double worst = 0;
     for (int row = 0; row < rows; row++)
         for (int l = 0; l < LANES; l++) {
-            const double error = fabs(ours[row].lane[l] - twin[row].lane[l]) / (1e-2 + fabs(twin[row].lane[l]));
+            const double error = fabsf(ours[row].lane[l] - twin[row].lane[l]) / (1e-2 + fabsf(twin[row].lane[l]));
             worst = error <= worst ? worst : error;
         }
     cr_assert_lt(worst, tolerance);
