@@ -1,6 +1,8 @@
 /* The frame around a method that lowers steady noise. */
 #include "core/restorers/steady/stage.h"
 
+#include <string.h>
+
 #include "core/math/floats.h"
 #include "core/math/random.h"
 #include "core/math/scalar.h"
@@ -101,13 +103,17 @@ static const float *samples_on(const Segment *segment, int axis)
     return samples;
 }
 
+static bool is_whole(const Segment *segment)
+{
+    return segment->signal.frames == segment->recording.frames;
+}
+
 /* Whether the survey adds anything to what this segment shows. */
 static bool is_survey_a_guide(const Segment *segment)
 {
     const SteadyFindings *found = segment->findings;
-    if (found->source == STEADY_FROM_GROOVE)
-        return true;
-    if (segment->signal.frames == segment->recording.frames)
+
+    if (is_whole(segment))
         return false;
     return click_power(segment) < MOST_REMOVED_SHARE * (found->variance[0] + found->variance[1]);
 }
@@ -116,6 +122,8 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
 {
     const SteadyFindings *found = segment->findings;
     const int axes = segment->signal.channels;
+    /* Neighbouring segments must not be treated differently, so the survey's judgement stands where it made one. */
+    const bool is_judged = kind == STEADY_EITHER && found->asked == STEADY_EITHER && !is_whole(segment);
     const bool is_guided = is_survey_a_guide(segment);
     for (int axis = 0; axis < axes; axis++) {
         noises[axis] = (SteadyNoise){.spectrum = found->spectrum[axis]};
@@ -133,9 +141,11 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
             .cpu = segment->cpu,
             .arena = segment->arena,
             .watch = watch_part(&segment->watch, ESTIMATE_SHARE * axis / axes, ESTIMATE_SHARE * (axis + 1) / axes),
-            .kind = kind,
+            .kind = is_judged ? found->spectrum[axis].kind : kind,
             .recording_power = steady_axis_power(&segment->recording, &found->axes, axis),
-            .known = is_guided ? &found->spectrum[axis] : NULL,
+            .known = found->source == STEADY_FROM_GROOVE ? &found->groove[axis]
+                     : is_guided                         ? &found->spectrum[axis]
+                                                         : NULL,
             .may_drift_far = found->is_plain[axis]};
         const bool is_running = steady_estimate(&input, &noises[axis]);
         arena_free(&scratch);
@@ -161,7 +171,9 @@ static SteadyTask task_for(const Segment *segment, Removal *removal, const Stead
     const SteadySpectrum *const spectra[] = {&noises[0].spectrum, &noises[1].spectrum};
     const int axes = segment->signal.channels;
     double need[GROUP_CHANNELS] = {1, 1};
-    if (found->source != STEADY_FROM_USER)
+    if (found->source == STEADY_FROM_GROOVE || (found->source == STEADY_FROM_MUSIC && !is_whole(segment)))
+        memcpy(need, found->need, sizeof need);
+    else if (found->source == STEADY_FROM_MUSIC) /* a lone segment is judged afresh, now that its clicks are gone */
         steady_weigh_need(&segment->recording, &segment->settings, &found->axes, spectra, need);
     const Watch rest = watch_part(&segment->watch, ESTIMATE_SHARE, 1);
     SteadyTask task = {.segment = segment,

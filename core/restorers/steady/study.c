@@ -23,6 +23,9 @@ static const double FULL_COVER = 0.7, UNCOVERED_DB = 75, AUDIBLE_HZ = 16000;
  * most. */
 static const double RUMBLE_HZ = 25, LEAST_RUMBLE_SHARE = 0.08;
 
+/* A lead-in may be this much noisier than the rest of its side. */
+static const float GROOVE_SWING_DB = 8;
+
 /* Noise is beyond doubt when it lies bare over this share of the telling bands. */
 static const float PLAIN_SHARE = 0.5F;
 
@@ -134,18 +137,18 @@ static SteadySource best_source(const Survey *survey)
 
 static bool study_axis(const Survey *survey, SteadyKind kind, SteadyFindings *found, int axis)
 {
-    SteadySpectrum *spectrum = &found->spectrum[axis];
+    SteadySpectrum *spectrum = &found->spectrum[axis], *groove = &found->groove[axis];
     if (found->source != STEADY_FROM_MUSIC) {
         const StretchKind stretches = found->source == STEADY_FROM_USER ? STRETCH_GIVEN_NOISE : STRETCH_GROOVE;
         const SteadyInput alone = gather(survey, stretches, &found->axes, axis);
-        if (!steady_measure_alone(&alone, spectrum))
+        if (!steady_measure_alone(&alone, found->source == STEADY_FROM_USER ? spectrum : groove))
             return false;
         if (found->source == STEADY_FROM_USER)
             return true;
     }
     SteadyInput typical = gather(survey, STRETCH_TYPICAL, &found->axes, axis);
     typical.kind = kind;
-    typical.known = found->source == STEADY_FROM_GROOVE ? spectrum : NULL;
+    typical.known = found->source == STEADY_FROM_GROOVE ? groove : NULL;
     SteadyNoise noise;
     if (!steady_estimate(&typical, &noise))
         return false;
@@ -169,17 +172,43 @@ static bool study_axes(const Survey *survey, SteadyKind kind, SteadyFindings *fo
     return true;
 }
 
+/* Noise cannot stand over the floor of noise and music together. A groove that does was a quiet passage of music. */
+static bool is_groove_believable(const SteadySpectrum *groove, const SteadySpectrum *music)
+{
+    int over = 0;
+    for (int band = 0; groove->bands.count > 0 && band < music->bands.count; band++)
+        over += steady_value_at(&groove->bands, groove->level_db, steady_band_hz(&music->bands, band)) >
+                music->floor_db[band] + GROOVE_SWING_DB;
+    return groove->bands.count > 0 && 2 * over < music->bands.count;
+}
+
+/* A groove on a recording with clicks shows the noise even where the music hides it throughout. */
+static void settle_need(const Survey *survey, SteadyFindings *found)
+{
+    const Recording *recording = &survey->recording;
+    if (found->source == STEADY_FROM_GROOVE && !is_groove_believable(&found->groove[0], &found->spectrum[0]))
+        found->source = STEADY_FROM_MUSIC;
+    found->has_rumble =
+        found->asked != STEADY_HISS && has_rumble(&found->spectrum[0], steady_axis_power(recording, &found->axes, 0));
+    for (int axis = 0; axis < GROUP_CHANNELS; axis++) {
+        found->spectrum[axis].is_expected = steady_is_expected(found, &survey->settings, found->asked);
+        found->groove[axis].is_expected = true;
+    }
+    const bool is_groove_enough =
+        found->source == STEADY_FROM_GROOVE && (found->asked != STEADY_HISS || !survey->settings.is_automatic);
+    const SteadySpectrum *seen = is_groove_enough ? found->groove : found->spectrum;
+    steady_weigh_need(recording, &survey->settings, &found->axes, (const SteadySpectrum *const[]){&seen[0], &seen[1]},
+                      found->need);
+}
+
 static void give_verdict(const Survey *survey, const SteadyFindings *found, Verdict *verdict)
 {
     static const char *const SOURCES[] = {"beneath the music", "in the silent groove and beneath the music",
                                           "in the stretch that was given"};
     const Recording *recording = &survey->recording;
-    const SteadySpectrum *const spectra[] = {&found->spectrum[0], &found->spectrum[1]};
-    double need[GROUP_CHANNELS] = {0};
-    steady_weigh_need(recording, &survey->settings, &found->axes, spectra, need);
     const double variance = (found->variance[0] + found->variance[1]) / recording->channels;
     const double power = (square(recording->rms[0]) + square(recording->rms[recording->channels - 1])) / 2;
-    const bool is_found = found->source == STEADY_FROM_USER ? variance > 0 : need[0] + need[1] > 0;
+    const bool is_found = found->source == STEADY_FROM_USER ? variance > 0 : found->need[0] + found->need[1] > 0;
     verdict->is_needed = is_found && survey->settings.max_reduction_db > 0;
     if (!is_found)
         snprintf(verdict->found, sizeof verdict->found, "%s",
@@ -200,16 +229,14 @@ bool steady_study(const Survey *survey, void *findings, Verdict *verdict)
 bool steady_study_kind(const Survey *survey, SteadyKind kind, SteadyFindings *found, Verdict *verdict)
 {
     found->source = best_source(survey);
+    found->asked = kind;
     found->axes = axes_of_channels();
     if (!study_axes(survey, kind, found))
         return false;
     found->axes = axes_choose(&survey->recording, found->variance);
     if (found->axes.is_turned && !study_axes(survey, kind, found))
         return false;
-    found->has_rumble =
-        kind != STEADY_HISS && has_rumble(&found->spectrum[0], steady_axis_power(&survey->recording, &found->axes, 0));
-    for (int axis = 0; axis < GROUP_CHANNELS; axis++)
-        found->spectrum[axis].is_expected = steady_is_expected(found, &survey->settings, kind);
+    settle_need(survey, found);
     give_verdict(survey, found, verdict);
     return true;
 }

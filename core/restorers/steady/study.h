@@ -11,8 +11,11 @@ typedef struct {
     SteadySource source;
     SteadySpectrum spectrum[GROUP_CHANNELS]; /* on each axis */
     double variance[GROUP_CHANNELS];         /* in each channel */
-    bool has_rumble;                         /* of a turntable */
-    bool is_plain[GROUP_CHANNELS];           /* the noise on this axis is beyond doubt */
+    SteadySpectrum groove[GROUP_CHANNELS];   /* as measured there alone, if that is the source */
+    double need[GROUP_CHANNELS];             /* as from steady_weigh_need, for the whole recording */
+    SteadyKind asked;
+    bool has_rumble;               /* of a turntable */
+    bool is_plain[GROUP_CHANNELS]; /* the noise on this axis is beyond doubt */
 } SteadyFindings;
 
 /* A Restorer's `study`, whose findings are a SteadyFindings. It takes the noise to be hiss. */
@@ -25,8 +28,7 @@ double steady_axis_power(const Recording *recording, const Axes *axes, int axis)
 /* Whether faint noise should be believed: the user asked for hiss to be lowered, or the recording is surely a disc. */
 bool steady_is_expected(const SteadyFindings *found, const Settings *settings, SteadyKind asked);
 
-/* How far to act on each axis: from 0, where the floor is no worse than a good recording's own, up to 1. It rises
- * gradually, so that neighbouring segments are never treated very differently. */
+/* How far to act on each axis: from 0, where the floor is no worse than a good recording's own, up to 1. */
 void steady_weigh_need(const Recording *recording, const Settings *settings, const Axes *axes,
                        const SteadySpectrum *const spectra[GROUP_CHANNELS], double need[GROUP_CHANNELS]);
 

@@ -89,7 +89,7 @@ static Step step_up_from(const SteadyBands *bands, const BandEvidence *evidence,
 /* Spreads a belief that sums to 1 by a two-sided geometric law, which takes one pass each way. */
 static void take_step(const Belief from, Step step, Belief to)
 {
-    const double scale = 1 / (1 / (1 - step.rise) + step.fall / (1 - step.fall)), leap = exp(LEAP_LOG_ODDS) / LEVELS;
+    const double scale = 1 / (1 / (1 - step.rise) + step.fall / (1 - step.fall)), leap = expf(LEAP_LOG_ODDS) / LEVELS;
     double risen = 0, fallen = 0;
     for (int level = 0; level < LEVELS; level++) {
         risen = risen * step.rise + from[level];
