@@ -78,8 +78,8 @@ double steady_channel_variance(const Axes *axes, const SteadySpectrum *const spe
                                int channel)
 {
     double variance = 0;
-    for (int axis = 0; axis < channels; axis++)
-        variance += square(axes->to_channel[channel][axis]) * steady_variance(spectra[axis]);
+    for (int axis = 0; axis < min_int(channels, GROUP_CHANNELS); axis++)
+ variance += square(axes->to_channel[channel][axis]) * steady_variance(spectra[axis]);
     return variance;
 }
 
