@@ -146,6 +146,7 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
             .known = found->source == STEADY_FROM_GROOVE ? &found->groove[axis]
                      : is_guided                         ? &found->spectrum[axis]
                                                          : NULL,
+            .is_level = found->source == STEADY_FROM_GROOVE && !found->is_plain[axis],
             .may_drift_far = found->is_plain[axis]};
         const bool is_running = steady_estimate(&input, &noises[axis]);
         arena_free(&scratch);

@@ -27,7 +27,7 @@ static bool find_floors(const SteadyInput *input, SteadyDrift *drift, Floors *fl
     floors->bands.count = 0;
     if (is_running && grid.sounding_rows > 0) {
         bands_lay_out(input, &grid, &floors->bands);
-        if (drift->db)
+        if (drift->db && !input->is_level)
             drift_follow(input, &grid, &floors->bands, drift);
         is_running = floors_find(input, &grid, drift, floors);
     }

@@ -79,7 +79,7 @@ double steady_channel_variance(const Axes *axes, const SteadySpectrum *const spe
 {
     double variance = 0;
     for (int axis = 0; axis < min_int(channels, GROUP_CHANNELS); axis++)
- variance += square(axes->to_channel[channel][axis]) * steady_variance(spectra[axis]);
+        variance += square(axes->to_channel[channel][axis]) * steady_variance(spectra[axis]);
     return variance;
 }
 
