@@ -25,7 +25,7 @@ SKEW_FRAMES = 1.3
 
 def delayed(samples: Audio, frames: float) -> Audio:
     padded = samples.size + 1024
-    turn = np.exp(-2j * np.pi * frames * np.fft.rfftfreq(padded))
+    turn = np.exp(-2j * np.pi * frames * np.fft.rfftfreq(padded, 1))
     return np.fft.irfft(np.fft.rfft(samples, padded) * turn, padded)[: samples.size]
 
 
