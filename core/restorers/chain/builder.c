@@ -10,6 +10,7 @@
 #include "core/math/random.h"
 #include "core/math/scalar.h"
 #include "core/restorers/auto/noise.h"
+#include "core/restorers/chain/logbook.h"
 #include "core/restorers/review/review.h"
 #include "core/restorers/walls/walls.h"
 
@@ -82,12 +83,29 @@ Stage *builder_add(ChainBuilder *builder, const Restorer *restorer, const Settin
     return stage;
 }
 
-static Signal half_sum(const Signal *pair, Arena *arena)
+/* The later stages study what they will be given, and that is quieter than the walls' plain half-sum. */
+static Signal merge_stretch(ChainBuilder *builder, const Stage *walls, const Signal *pair)
 {
-    float *middle = ARENA_NEW(arena, float, pair->frames);
+    float *merged = ARENA_NEW(&builder->arena, float, pair->frames);
+    Arena arena = {0};
+    const float *nothing = ARENA_NEW(&arena, float, pair->frames);
+    const Segment segment = {.recording = builder->survey.recording,
+                             .signal = *pair,
+                             .removed_earlier = {nothing, nothing},
+                             .own_to = pair->frames,
+                             .settings = walls->settings,
+                             .findings = stage_findings(builder->chain, walls),
+                             .cpu = builder->survey.cpu,
+                             .arena = &arena,
+                             .watch = watch_part(&builder->survey.watch, builder->progress, builder->progress)};
+    const LogGrid grid = logbook_grid(pair->channels, 0, pair->frames, 0, pair->frames);
+    Removal removal = {.removed = {merged}, .log = logbook_open(&grid)};
+    builder->is_cancelled = builder->is_cancelled || !walls_merge(&segment, &removal);
+    logbook_close(removal.log);
+    arena_free(&arena);
     for (int64_t t = 0; t < pair->frames; t++)
-        middle[t] = (pair->samples[0][t] + pair->samples[1][t]) / 2;
-    return (Signal){.channels = 1, .frames = pair->frames, .first_frame = pair->first_frame, .samples = {middle}};
+        merged[t] = (pair->samples[0][t] + pair->samples[1][t]) / 2 - merged[t];
+    return (Signal){.channels = 1, .frames = pair->frames, .first_frame = pair->first_frame, .samples = {merged}};
 }
 
 void builder_merge_walls(ChainBuilder *builder)
@@ -95,10 +113,11 @@ void builder_merge_walls(ChainBuilder *builder)
     Survey *survey = &builder->survey;
     if (!builder->request->merges_walls || survey->recording.channels != 2)
         return;
-    builder_add(builder, &walls_stage, &builder->request->settings[0])->verdict.is_needed = true;
+    Stage *walls = builder_add(builder, &walls_stage, &builder->request->settings[0]);
+    walls->verdict.is_needed = true;
     Stretch *merged = ARENA_NEW(&builder->arena, Stretch, survey->stretch_count);
     for (int i = 0; i < survey->stretch_count; i++)
-        merged[i] = (Stretch){survey->stretches[i].kind, half_sum(&survey->stretches[i].signal, &builder->arena)};
+        merged[i] = (Stretch){survey->stretches[i].kind, merge_stretch(builder, walls, &survey->stretches[i].signal)};
     survey->stretches = merged;
     survey->recording = recording_merged(&survey->recording);
 }
