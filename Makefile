@@ -29,7 +29,7 @@ DAEMON_PACKAGES := inih libcurl libmicrohttpd libsystemd libuv sqlite3
 CLIENT_PACKAGES := libcurl
 # Evaluated when first used, by which time the packages are installed.
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $$(shell pkg-config --cflags $(CORE_PACKAGES) $(DAEMON_PACKAGES)))$(PACKAGE_CFLAGS)
-libraries = -Wl,--as-needed $(shell pkg-config --libs $(CORE_PACKAGES) $(1)) -lfftw3f_threads -lm -pthread
+libraries = -Wl,--as-needed $(shell pkg-config --libs $(CORE_PACKAGES) $(1)) -lm -pthread
 
 X86 := $(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m))
 LANGUAGE = -std=c17 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. $(PACKAGE_CFLAGS)

@@ -61,8 +61,8 @@ build/tidy/%.c.ok: %.c .clang-tidy
 
 # The benchmarks and the demo are programs, so they are typed. Tests are not.
 lint-python:
-	$(PYTHON) -m flake8 $(call tracked,*.py)
-	$(PYTHON) -m mypy --cache-dir build/mypy --ignore-missing-imports --disallow-untyped-defs --check-untyped-defs \
+	@$(PYTHON) -m flake8 $(call tracked,*.py)
+	@$(PYTHON) -m mypy --cache-dir build/mypy --ignore-missing-imports --disallow-untyped-defs --check-untyped-defs \
 		$(shell find tests/bench -name '*.py')
 
 lint-shell:

@@ -5,8 +5,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { ALIGNMENT = 64, OWN_MAPPING_BYTES = 512 * 1024 };
+/* Page faults cost a sixth of a short restoration. So middling buffers are reused from the heap, and large ones get a
+ * mapping of their own, in huge pages where the system allows. */
+enum { ALIGNMENT = 64, PAGE_BYTES = 4096, OWN_MAPPING_BYTES = 2 << 20, KEPT_FREE_BYTES = 6 << 20 };
 
 struct ArenaBlock {
     ArenaBlock *below;
@@ -46,6 +49,8 @@ void *arena_new(Arena *arena, size_t count, size_t size)
     if (__builtin_mul_overflow(count, size, &bytes) || __builtin_add_overflow(bytes, ALIGNMENT, &bytes))
         run_out(count, size);
     ArenaBlock *block = memory_new(bytes, 1);
+    if (bytes >= OWN_MAPPING_BYTES)
+        madvise((char *)block + (PAGE_BYTES - (uintptr_t)block % PAGE_BYTES), bytes - PAGE_BYTES, MADV_HUGEPAGE);
     block->below = arena->top;
     arena->top = block;
     return (char *)block + (ALIGNMENT - (uintptr_t)block % ALIGNMENT);
@@ -68,4 +73,5 @@ void arena_free(Arena *arena)
 void memory_tune(void)
 {
     mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
+    mallopt(M_TRIM_THRESHOLD, KEPT_FREE_BYTES);
 }

@@ -1,6 +1,7 @@
-/* The Fourier transform of real samples, on FFTW. Each direction is planned when it is first used. */
+/* The Fourier transform of real samples, on FFTW. Each size and direction is planned once in a process. */
 #include "core/math/fft.h"
 
+#include <pthread.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,14 +16,37 @@ struct Fft {
     int size;
     fftwf_plan forward, inverse;
     Arena arena;
-    float *samples; /* the arrays that the plans were made for, and the stand-ins for misaligned ones */
+    float *samples; /* stand-ins for misaligned arrays */
     float complex *spectrum;
 };
 
-/* FFTW has one planner for the process. This puts a lock around it before any thread exists. */
-__attribute__((constructor)) static void lock_planner(void)
+typedef struct KeptPlan {
+    struct KeptPlan *next;
+    int size;
+    bool is_forward;
+    fftwf_plan plan;
+} KeptPlan;
+
+/* FFTW has one planner for the process, which needs a lock. Its plans never change, and any thread may run them on
+ * arrays of its own, so they are kept beside it: making one again would cost as much as hundreds of transforms. */
+static fftwf_plan plan_for(const Fft *fft, bool is_forward)
 {
-    fftwf_make_planner_thread_safe();
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static KeptPlan *plans;
+    pthread_mutex_lock(&lock);
+    KeptPlan *kept = plans;
+    while (kept && (kept->size != fft->size || kept->is_forward != is_forward))
+        kept = kept->next;
+    if (!kept) {
+        fftwf_complex *spectrum = (fftwf_complex *)fft->spectrum;
+        kept = memory_new(1, sizeof *kept);
+        *kept = (KeptPlan){plans, fft->size, is_forward,
+                           is_forward ? fftwf_plan_dft_r2c_1d(fft->size, fft->samples, spectrum, FFTW_ESTIMATE)
+                                      : fftwf_plan_dft_c2r_1d(fft->size, spectrum, fft->samples, FFTW_ESTIMATE)};
+        plans = kept;
+    }
+    pthread_mutex_unlock(&lock);
+    return kept->plan;
 }
 
 static int next_size(int size)
@@ -61,10 +85,6 @@ void fft_free(Fft *fft)
 {
     if (!fft)
         return;
-    if (fft->forward)
-        fftwf_destroy_plan(fft->forward);
-    if (fft->inverse)
-        fftwf_destroy_plan(fft->inverse);
     arena_free(&fft->arena);
     free(fft);
 }
@@ -77,7 +97,7 @@ static bool is_aligned(const void *array)
 void fft_forward(Fft *fft, const float *samples, float complex *spectrum)
 {
     if (!fft->forward)
-        fft->forward = fftwf_plan_dft_r2c_1d(fft->size, fft->samples, (fftwf_complex *)fft->spectrum, FFTW_ESTIMATE);
+        fft->forward = plan_for(fft, true);
     float *input = is_aligned(samples) ? (float *)samples : memcpy(fft->samples, samples, fft->size * sizeof *samples);
     float complex *output = is_aligned(spectrum) ? spectrum : fft->spectrum;
     fftwf_execute_dft_r2c(fft->forward, input, (fftwf_complex *)output);
@@ -88,7 +108,7 @@ void fft_forward(Fft *fft, const float *samples, float complex *spectrum)
 void fft_inverse(Fft *fft, const float complex *spectrum, float *samples)
 {
     if (!fft->inverse)
-        fft->inverse = fftwf_plan_dft_c2r_1d(fft->size, (fftwf_complex *)fft->spectrum, fft->samples, FFTW_ESTIMATE);
+        fft->inverse = plan_for(fft, false);
     memcpy(fft->spectrum, spectrum, fft_bins(fft->size) * sizeof *spectrum); /* FFTW overwrites this input */
     float *output = is_aligned(samples) ? samples : fft->samples;
     fftwf_execute_dft_c2r(fft->inverse, (fftwf_complex *)fft->spectrum, output);

@@ -1,7 +1,8 @@
 /* The Fourier transform of real samples, on FFTW.
  *
- * Any thread may make an Fft, and one thread at a time may use it. Making one costs as much as some hundreds of
- * transforms, so keep it for the whole of a task. Plans are never timed, so results repeat exactly. */
+ * Any thread may make an Fft, and one thread at a time may use it. The plan of each size is kept for the life of
+ * the process, so use sizes from fft_size_near or fft_size_at_least, of which there are few. Plans are never timed, so
+ * results repeat exactly. */
 #pragma once
 
 #include <complex.h>

@@ -83,7 +83,8 @@ def restore(server: str, path: Path, restorer: str) -> tuple[Path, dict[str, Any
     job = follow(url)
     stem = FOLDER / f"{path.stem}-{restorer}"
     result = Path(f"{stem}.{job['files']['result']['extension']}")
-    for route, name in (("result", result), ("residual", f"{stem}-removed.wav"), ("trace.csv", f"{stem}-trace.csv")):
+    names = {"result": str(result), "residual": f"{stem}-removed.wav", "trace.csv": f"{stem}-trace.csv"}
+    for route, name in names.items():
         list(curl("-f", "-o", name, f"{url}/{route}"))
     for stage in job["summary"]["stages"]:
         print(f"    {stage['restorer']}: {stage['found']}")
@@ -97,11 +98,12 @@ def alpha_of(summary: dict[str, Any]) -> str:
 
 
 def damaged_guitar() -> tuple[Audio, dict[str, Audio]]:
-    clean = np.concatenate([load(SAMPLES / f"{name}.flac", RATE)[: 4 * RATE] for name in ("guit_e_slide", "guit_harmonics")])
+    clean = np.concatenate([load(SAMPLES / f"{name}.flac", RATE) for name in ("guit_e_slide", "guit_harmonics")])
     clean *= damage.LEVEL / np.std(clean)
     discs = [load(SAMPLES / "vinyl_hiss.flac", RATE)]
-    noises = {kind: damage.DAMAGE[kind](clean.size, RATE, np.random.default_rng(1), discs) for kind in ("stable", "disc")}
-    return clean, {kind: np.clip(clean + noise, -1, 1) for kind, noise in noises.items()}
+    rng = np.random.default_rng(1)
+    return clean, {kind.__name__: np.clip(clean + kind(clean.size, RATE, rng, discs), -1, 1)
+                   for kind in (damage.stable, damage.disc)}
 
 
 def show_known_damage(server: str) -> list[str]:
@@ -114,7 +116,8 @@ def show_known_damage(server: str) -> list[str]:
         result, summary = restore(server, FOLDER / f"{kind}.wav", restorer)
         before, after = snr(clean, damaged[kind]), snr(clean, soundfile.read(result)[0])
         truth = f"; the truth is {TRUE_ALPHA:.2f}" if kind == "stable" else ""
-        lines.append(f"{restorer:9} on {title:18}  SNR {before:4.1f} dB -> {after:4.1f} dB   α {alpha_of(summary)}{truth}")
+        lines.append(f"{restorer:9} on {title:18}  SNR {before:4.1f} dB -> {after:4.1f} dB   "
+                     f"α {alpha_of(summary)}{truth}")
     return lines
 
 

@@ -115,7 +115,7 @@ def main() -> None:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     args = parser.parse_args()
     folder = corpus.find()
-    clips, takes = ([load(path, RATE) for path in sorted((folder / kind).glob("*.flac"))] for kind in ("clean", "noise"))
+    clips, takes = ([load(path, RATE) for path in sorted(folder.glob(f"{kind}/*.flac"))] for kind in ("clean", "noise"))
     print(f"{'side':28}{'gain':>7}{'worst':>7}{'scratch':>9}{'step':>7}{'alpha':>7}{'review':>8}")
     for index, (snr_db, top_hz) in enumerate(((10, None), (15, 11000), (25, None), (25, 16000))):
         rng = np.random.default_rng([args.seed, index])

@@ -17,7 +17,7 @@ class Restorers(ScratchCase):
             for frames in (1, 100, RATE):
                 with self.subTest(restorer, frames=frames):
                     waves.write_wav(source, [noisy[:frames]], RATE, "float")
-                    shellac("restore", source, "-o", out, "--restorer", restorer, "--uncertainty", self.scratch / "u.wav")
+                    shellac("restore", source, "-o", out, "--restorer", restorer, "--set", "uncertainty=true")
                     result, = waves.read_wav(out)[0]
                     self.assertEqual(len(result), frames)
                     self.assertTrue(all(map(math.isfinite, result)))
