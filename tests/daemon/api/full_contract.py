@@ -4,7 +4,7 @@ import os
 
 import jsonschema
 
-from support.daemon import SharedDaemonCase, job_path, long_wav, short_wav
+from support.daemon import SLOW, SharedDaemonCase, job_path, long_wav, short_wav
 from support.tools import NODE_MODULES, run, unpacked
 from support.wire import PIECE, TUS, WEBHOOK_SECRET, Receiver
 
@@ -81,7 +81,7 @@ class Contract(SharedDaemonCase):
         self.ask("delete", "/v1/jobs/{id}", 204, job["id"])
         self.ask("get", "/v1/jobs/{id}", 404, job["id"])
         self.ask("post", "/v1/jobs", 415, body=b"not audio")
-        slow = self.daemon.submit(long_wav(600), restorer="stable-pf", quality="best")
+        slow = self.daemon.submit(long_wav(600), SLOW)
         self.ask("get", "/v1/jobs", 200, tail="?limit=1")
         self.ask("post", "/v1/jobs/{id}/cancel", 200, slow["id"])
         self.daemon.delete(job_path(slow), expect=204)

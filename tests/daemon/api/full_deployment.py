@@ -7,12 +7,10 @@ import ssl
 import subprocess
 import types
 
-from support.daemon import PATIENCE_SECONDS, Client, DaemonCase, job_path, long_wav, poll, short_wav
+from support.daemon import PATIENCE_SECONDS, SLOW, Client, DaemonCase, job_path, long_wav, poll, short_wav
 from support.programs import ROOT, SHELLACD
 from support.tools import make_certificate, nginx, run
 from support.wire import begin_upload, send_piece
-
-SLOW = {"restorer": "stable-pf", "quality": "best"}
 
 
 class Tls(DaemonCase):

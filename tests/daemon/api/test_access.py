@@ -1,5 +1,5 @@
 """Who gets in: an open daemon's guards, tokens, signed links, CORS and the path prefix."""
-from support.daemon import Client, DaemonCase, SharedDaemonCase, job_path, long_wav, poll, short_wav
+from support.daemon import SLOW, Client, DaemonCase, SharedDaemonCase, job_path, long_wav, poll, short_wav
 from support.wire import TUS, begin_upload, send_piece
 
 
@@ -90,7 +90,7 @@ class WithUsers(SharedDaemonCase):
 
     def test_revoking_ends_a_token_its_links_and_its_streams(self):
         carol = self.daemon.add_user("carol")
-        job = carol.submit(long_wav(600), restorer="stable-pf", quality="best")
+        job = carol.submit(long_wav(600), SLOW)
         link, events = self.sign(carol, job)["original"], carol.events(job)
         self.daemon.user("revoke", "carol")
         self.assert_problem(carol.get("/v1/jobs"), 401)

@@ -1,7 +1,7 @@
 """Slow, silent and numerous clients cost a bounded amount."""
 import select
 
-from support.daemon import DaemonCase, job_path, long_wav, poll
+from support.daemon import SLOW, DaemonCase, job_path, long_wav, poll
 from support.wire import head, is_closed, metric, read_answer
 
 
@@ -34,7 +34,7 @@ class Connections(DaemonCase):
 
     def test_a_wait_outlasts_the_timeout_but_a_stalled_download_does_not(self):
         daemon = self.start("--workers", 1, settings={"client_timeout": 1})
-        job = daemon.submit(long_wav(600), restorer="stable-pf", quality="best")
+        job = daemon.submit(long_wav(600), SLOW)
         waiting = self.connect(daemon, head("GET", job_path(job) + "?wait=100"))
         self.connect(daemon, head("GET", job["links"]["original"]))
         poll(lambda: "/original 200" in daemon.log, "the end of the download", 20)

@@ -6,10 +6,8 @@ import io
 import json
 
 from support import waves
-from support.daemon import DaemonCase, SharedDaemonCase, job_path, long_wav, poll, query, short_wav
+from support.daemon import SLOW, DaemonCase, SharedDaemonCase, job_path, long_wav, poll, query, short_wav
 from support.wire import digest, head, metric, read_answer
-
-SLOW = {"restorer": "stable-pf", "quality": "best"}
 
 
 class FinishedJob(SharedDaemonCase):

@@ -11,11 +11,10 @@ import threading
 import unittest
 from pathlib import Path
 
-from support.daemon import job_path, long_wav, poll
+from support.daemon import SLOW, job_path, long_wav, poll
 
 QUICK = {"restorer": "dehum"}
 LIGHT = {"restorer": "gabor-smcmc", "quality": "fast", "seed": 7}
-SLOW = {"restorer": "gabor-smcmc", "gabor-smcmc.sweeps": 200, "gabor-smcmc.particles": 200}
 PLAN_PART = 0.08
 
 
@@ -36,8 +35,8 @@ def remove(client, job):
 
 
 def occupy(client):
-    """Gives a job that is in the middle of its one segment, which will take minutes."""
-    job = client.submit(long_wav(25, 16000), SLOW)
+    """Gives a job that is in the middle of its one segment, which is far longer than any test."""
+    job = client.submit(long_wav(25, 48000), SLOW)
     return await_job(client, job, lambda now: now["progress"] >= PLAN_PART)
 
 

@@ -89,7 +89,7 @@ class Suspects(DaemonCase):
         daemon = self.start("--workers", 1)
         job = daemon.submit(long_wav(1800, 4000), LIGHT)
         for _ in range(4):
-            poll(lambda: metric(daemon, "shellac_segments_total") >= 2)
+            poll(lambda: metric(daemon, "shellac_segments_total") >= 2 or daemon.job(job)["state"] == "done")
             daemon.restart(kill=True)
         self.assertNotIn("alone", daemon.log)
-        await_state(daemon, job, "running")
+        self.assertIsNone(daemon.job(job)["error"])

@@ -3,9 +3,9 @@ import os
 import time
 from pathlib import Path
 
-from queueing.helpers import (QUICK, SLOW, Gate, await_health, await_job, await_problem, await_state, cpu_seconds,
-                              folder_of, health, occupy, remove)
-from support.daemon import DaemonCase, job_path, long_wav, poll, short_wav
+from queueing.helpers import (QUICK, Gate, await_health, await_job, await_problem, await_state,
+                              cpu_seconds, folder_of, health, occupy, remove)
+from support.daemon import SLOW, DaemonCase, job_path, long_wav, poll, short_wav
 
 
 class Turns(DaemonCase):
@@ -41,9 +41,16 @@ class Turns(DaemonCase):
         daemon = self.start("--workers", 1)
         job = occupy(daemon)
         self.assertIsNone(job["queue_position"])
-        await_job(daemon, job, lambda now: now["eta_seconds"] > 20)
-        behind = daemon.submit(long_wav(25, 16000), SLOW)
-        self.assertGreater(behind["eta_seconds"], 10)
+        began = time.monotonic()
+
+        def follows_its_pace(now):
+            spent, gained = time.monotonic() - began, now["progress"] - job["progress"]
+            self.assertEqual(now["state"], "running")
+            return spent > 1 and 1 / 3 < now["eta_seconds"] * gained / (spent * (1 - now["progress"])) < 3
+
+        ahead = await_job(daemon, job, follows_its_pace, "an estimate that fits the pace")
+        behind = daemon.submit(long_wav(25, 48000), SLOW)
+        self.assertGreater(behind["eta_seconds"], ahead["eta_seconds"] / 3)
 
     def test_workers_run_below_the_loop_and_a_reload_changes_their_number(self):
         daemon = self.start(settings={"workers": 1})

@@ -6,10 +6,10 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from queueing.helpers import LIGHT, SLOW, await_health, await_job, await_problem, folder_of, remove
+from queueing.helpers import LIGHT, await_health, await_job, await_problem, folder_of, remove
 from queueing.slurm.cluster import Cluster, task_processes
 from support import waves
-from support.daemon import DaemonCase, long_wav, poll, short_wav
+from support.daemon import SLOW, DaemonCase, long_wav, poll, short_wav
 from support.programs import SHELLACD, settings, shellac
 
 AUDIO, OPTIONS = long_wav(120, 4000), LIGHT
