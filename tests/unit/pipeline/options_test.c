@@ -79,7 +79,8 @@ Test(options, every_range_takes_its_ends_and_defaults_and_nothing_past_them)
         if (key.type != KEY_INTEGER && key.type != KEY_NUMBER && key.type != KEY_TIME)
             continue;
         cr_expect(accepts(&key, key.spec->least) && accepts(&key, key.spec->most), "%s", key.name);
-        cr_expect_not(accepts(&key, key.spec->least - 1) || accepts(&key, key.spec->most * (1 + 1e-9) + 1), "%s", key.name);
+        cr_expect_not(accepts(&key, key.spec->least - 1) || accepts(&key, key.spec->most * (1 + 1e-9) + 1), "%s",
+                      key.name);
         for (int quality = 0; quality < QUALITY_COUNT; quality++)
             cr_expect(isnan(key.spec->defaults[quality]) || accepts(&key, key.spec->defaults[quality]), "%s", key.name);
     }
