@@ -3,9 +3,6 @@
 #include "core/math/scalar.h"
 #include "core/restorers/declick/fit/music.h"
 
-/* A click is removed in full from this probability up: the wave is already shrunk by its own uncertainty. */
-static const double FULL_PROBABILITY = 0.8;
-
 /* The posterior takes the music's model and the click's envelope as known, which they are not. Measured on known
  * damage, the true squared error is this many times the variance that it gives. */
 static const double VARIANCE_CORRECTION = 2;
@@ -28,11 +25,6 @@ static Extent extent_of(const Placement *placement, const Click *click)
     const int64_t from = placement->from + (click->wave_from - ladder->reach) * ladder->factor;
     const int64_t to = from + (click->wave_frames + 2 * ladder->reach) * ladder->factor;
     return (Extent){clamp_int(from, 0, placement->signal->frames), clamp_int(to, 0, placement->signal->frames)};
-}
-
-static double share_removed(const Click *click)
-{
-    return fmin(1, logistic(click->log_odds) / FULL_PROBABILITY);
 }
 
 /* What the way down and up again loses of the signal. */
@@ -70,8 +62,8 @@ static float remove_wave(const Placement *placement, const Click *click, Extent 
 {
     const Ladder *ladder = placement->ladder;
     const int64_t origin = placement->from + click->wave_from * ladder->factor;
-    const double share = share_removed(click), probability = logistic(click->log_odds - placement->lean);
-    const double doubt = probability * square(1 - share) + (1 - probability) * square(share);
+    const double share = click_share(click);
+    const double doubt = share * (1 - share);
     float *removed = removal->removed[placement->channel], *variance = removal->variance[placement->channel], peak = 0;
     for (int64_t frame = extent.from; frame < extent.to; frame++) {
         const float wave = ladder_ascend(ladder, click->wave, click->wave_frames, frame - origin);
@@ -82,7 +74,7 @@ static float remove_wave(const Placement *placement, const Click *click, Extent 
         const int nearest =
             clamp_int((frame - origin + ladder->factor / 2) / ladder->factor, 0, click->wave_frames - 1);
         variance[frame] +=
-            doubt * square(wave) + (click->variance ? VARIANCE_CORRECTION * probability * click->variance[nearest] : 0);
+            doubt * square(wave) + (click->variance ? VARIANCE_CORRECTION * share * click->variance[nearest] : 0);
     }
     return peak;
 }
@@ -109,8 +101,8 @@ static void trace_share(const Track *track, const Placement *placement, SegmentL
             first++;
         double covered = 0;
         for (const Click *click = first; click < end && click->from * factor < to; click++)
-            covered += share_removed(click) *
-                       max_int(min_int(click->to * factor, to) - max_int(click->from * factor, from), 0);
+            covered +=
+                click_share(click) * max_int(min_int(click->to * factor, to) - max_int(click->from * factor, from), 0);
         log_trace(log, TRACE_OUTLIER_SHARE, placement->channel, placement->from + from, placement->from + to,
                   fmin(1, covered / (to - from)));
     }
@@ -125,7 +117,7 @@ void repairs_make(const Track *track, const Placement *placement, Removal *remov
             continue;
         if (placement->ladder->factor > 1 && extent.to > top_done) {
             const Extent fresh = {max_int(extent.from, top_done), extent.to};
-            remove_top_band(track, placement, fresh, share_removed(click), removal->removed[placement->channel]);
+            remove_top_band(track, placement, fresh, click_share(click), removal->removed[placement->channel]);
             top_done = extent.to;
         }
         const float peak = remove_wave(placement, click, extent, removal);

@@ -11,8 +11,8 @@ static const SweepPlan FIRST = {
 
 /* Long enough to resolve partials, so that a click's bass shows between them. */
 static const SweepPlan MIDDLE = {
-    .scale = {.memory_seconds = 0.0058, .window_seconds = 0.17, .hop_seconds = 0.046},
-    .effort = {.iterations = 3, .tunings = 3, .boldness = 1.6, .tries_ringing = 1},
+    .scale = {.memory_seconds = 0.002, .window_seconds = 0.17, .hop_seconds = 0.046},
+    .effort = {.iterations = 3, .tunings = 3, .tuned_up_to_hz = 2500, .boldness = 1.6, .tries_ringing = 1},
     .threshold = 18,
     .rounds = 2,
     .learns_imprint = true,
@@ -20,8 +20,8 @@ static const SweepPlan MIDDLE = {
 
 static const SweepPlan LAST = {
     .scale = {.memory_seconds = 0.0116, .window_seconds = 0.17, .hop_seconds = 0.046},
-    .effort = {.iterations = 3, .tunings = 4, .boldness = 1.2, .tries_ringing = 1},
-    .threshold = 16,
+    .effort = {.iterations = 3, .tunings = 4, .tuned_up_to_hz = 2500, .boldness = 0.85, .tries_ringing = 1},
+    .threshold = 13,
     .rounds = 1,
 };
 

@@ -51,8 +51,8 @@ static void judge_track(const Tile *tile, Track *track)
     const Arena mark = *tile->arena;
     const Signs *signs = signs_measure(track, tile->cpu, tile->arena);
     for (int i = 0; i < track->count; i++) {
-        track->clicks[i].log_odds = log_odds_of_damage(&signs[i]) + tile->lean;
-        track->clicks[i].size = signs[i].values[SIGN_SIZE];
+        odds_judge(&signs[i], &track->clicks[i]);
+        track->clicks[i].log_odds += tile->lean;
     }
     if (tile->observe)
         tile->observe(tile->context, track, signs);

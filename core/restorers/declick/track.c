@@ -45,9 +45,8 @@ void track_begin(Track *track)
            (track->frames + 2 * TRACK_MARGIN) * sizeof(float));
 }
 
-float *track_store(Track *track, const float *values, int count)
+float *pool_store(WavePool *pool, const float *values, int count)
 {
-    WavePool *pool = &track->pool;
     if (pool->used + count > pool->room)
         return NULL;
     pool->used += count;
@@ -57,11 +56,11 @@ float *track_store(Track *track, const float *values, int count)
 void track_rewind(Track *track)
 {
     const WavePool emptied = {.values = track->spare.values, .room = track->spare.room};
-    track->spare = track->pool;
+    track->spare = (WavePool){.values = track->pool.values, .room = track->pool.room};
     track->pool = emptied;
     while (track->count > 0) {
         Click click = track->clicks[--track->count];
-        click.wave = track_store(track, click.wave, click.wave_frames);
+        click.wave = pool_store(&track->pool, click.wave, click.wave_frames);
         click.variance = NULL;
         track->clicks[--track->waiting] = click;
     }
@@ -80,6 +79,11 @@ void track_dismiss(Track *track, float least)
             track->mended[click->wave_from + t] += click->wave[t];
     }
     track->count = kept;
+}
+
+double click_share(const Click *click)
+{
+    return logistic(click->log_odds + click->purity);
 }
 
 double click_energy(const Click *click)

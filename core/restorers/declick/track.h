@@ -16,11 +16,14 @@ enum {
 typedef struct {
     int from, to; /* the span of its excitation */
     int wave_from, wave_frames;
-    float *wave;     /* its posterior mean */
-    float *variance; /* of the wave; NULL unless asked for */
-    float evidence;  /* the log Bayes factor against a stationary model of the music */
-    float log_odds;  /* that it is damage, from the judge */
-    float size;      /* its energy over that of a millisecond of the track, in bels */
+    float *wave;       /* its posterior mean */
+    float *variance;   /* of the wave; NULL unless asked for */
+    float evidence;    /* the log Bayes factor against a stationary model of the music */
+    float freedom;     /* how many values of its excitation the data determine */
+    float shape_prior; /* of the shapes that fit it */
+    float log_odds;    /* that it is damage, from the judge */
+    float purity;      /* added to that, it gives the log odds for the share of the wave that is damage */
+    float size;        /* its energy over that of a millisecond of the track, in bels */
     float shape_likelihood[SHAPE_COUNT];
 } Click;
 
@@ -40,7 +43,7 @@ typedef struct {
     /* In order of time. During a sweep, those still to come wait at the top of the array, from `waiting` up. */
     Click *clicks;
     int count, waiting, room;
-    WavePool pool, spare;
+    WavePool pool, spare; /* waves move from one to the other at a rewind; between rewinds the spare holds variances */
 } Track;
 
 static inline int frames_in(double seconds, double rate_hz)
@@ -55,10 +58,13 @@ void track_begin(Track *track);
 /* Makes every click wait for a new sweep, and reclaims the room of discarded waves. */
 void track_rewind(Track *track);
 
-/* Room for a wave until the second rewind from now, or NULL. */
-float *track_store(Track *track, const float *values, int count);
+/* A copy that lasts until the next rewind, or NULL if the pool is full. */
+float *pool_store(WavePool *pool, const float *values, int count);
 
 /* Forgets the clicks whose log odds are under `least`, and gives their waves back to `mended`. */
 void track_dismiss(Track *track, float least);
+
+/* A click that falls on an attack takes some of the attack into its wave. */
+double click_share(const Click *click);
 
 double click_energy(const Click *click);

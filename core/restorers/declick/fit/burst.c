@@ -11,13 +11,15 @@ static const float ROUNDING_LOAD = 1e-6F; /* keeps the Gram matrix positive in s
 /* The first prior is half the square of the matched filter's output, and never far under its peak. */
 static const float FIRST_PRIOR_SHARE = 0.5F;
 static const float FIRST_PRIOR_FLOOR = 0.05F;
-static const double ENVELOPE_SECONDS = 0.00014;
+static const double ENVELOPE_SECONDS = 0.00025;
 
 /* Fitting the variances flatters the evidence, by this many nats for each value that is determined. A sparse
  * excitation has a variance for each, and is the less plausible the more impulses it needs. */
-static const float DENSE_COST = 0.3F;
+static const float DENSE_COST = 0.6F;
 static const float SPARSE_COST = 1.2F;
 static const float CROWDING_COST = 0.05F;
+
+enum { COARSE_STEP = 4 };
 
 static void pose(Burst *burst, const Music *music, const Span *span)
 {
@@ -37,11 +39,15 @@ static void pose(Burst *burst, const Music *music, const Span *span)
     for (int lane = 0; lane < LANES; lane++)
         burst->unit[lane] = sqrtf(variance * per_energy[lane]);
 
-    posterior->count = span->frames;
-    for (int i = 0; i < span->frames; i++) {
-        posterior->offsets[i] = i;
-        posterior->gram[i] = bank->gram[i] * per_energy;
-        matched[i] *= burst->unit / variance;
+    posterior->count = 0;
+    for (int offset = 0; offset < span->frames; offset++) {
+        posterior->gram[offset] = bank->gram[offset] * per_energy;
+        if (offset % COARSE_STEP != 0 &&
+            (span->from + offset < span->fine_from || span->from + offset >= span->fine_to))
+            continue;
+        const int i = posterior->count++;
+        posterior->offsets[i] = offset;
+        matched[i] = matched[offset] * burst->unit / variance;
         posterior->prior[i] = FIRST_PRIOR_SHARE * (matched[i] * matched[i] + FIRST_PRIOR_FLOOR * (1 + peak / variance));
     }
     posterior->gram[0] += ROUNDING_LOAD;

@@ -6,7 +6,8 @@
 
 typedef struct {
     int from, frames;
-    float variance; /* of the music's excitation */
+    int fine_from, fine_to; /* outside these frames the excitation is sought only on a coarse grid */
+    float variance;         /* of the music's excitation */
     int iterations;
 } Span;
 

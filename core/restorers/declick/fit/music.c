@@ -7,7 +7,7 @@
 static const double FLANK_SECONDS = 0.0058;
 
 /* A white floor under the music keeps a nearly empty band from outvoting the rest on a click's shape. */
-static const double FLOOR_SHARE = 1e-4;
+static const double FLOOR_SHARE = 3e-4;
 static const double RUMBLE_HZ = 60, RUMBLE_SHARE = 0.02; /* rumble raises the floor only as far as rounding needs */
 static const double LEAST_FLOOR = 1e-13;                 /* 100 dB under the working level */
 
@@ -81,12 +81,13 @@ void music_fit(Music *music, int from)
     double r[AR_MOST_ORDER + 1];
     const double rumble = autocorrelate(music, window_start(music, from), r);
     const double white = FLOOR_SHARE * (r[0] - (1 - RUMBLE_SHARE) * rumble) + LEAST_FLOOR;
+    music->power = r[0];
     r[0] += white;
     ar_levinson(&music->ar, r, music->order, music->filter);
     music->floor_variance = white * music->ar.dot(music->filter, music->filter, music->order + 1);
     music->serial++;
 
-    const int first = from - BURST_MOST_FRAMES - WAVE_LEAD - music->flank;
+    const int first = from - 2 * BURST_MOST_FRAMES - WAVE_LEAD - music->flank;
     const int count = from - first + music->hop + WAVE_MOST_FRAMES + music->order + FILTER_RUN;
     ar_whiten(&music->ar, music->filter, music->order, music->track->mended + first, music->residual + first,
               divide_up(count, FILTER_RUN) * FILTER_RUN);

@@ -26,6 +26,7 @@ typedef struct {
     int serial;           /* changes with the model */
     float *filter;        /* a[0..order], amid zeros */
     float *residual;      /* by the track's frame; valid near the block */
+    float power;          /* of the mended signal in the window */
     float floor_variance; /* what the model's white floor adds to the residual's power */
 
     Fft *fft;

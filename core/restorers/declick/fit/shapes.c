@@ -17,9 +17,9 @@ static const Shape COMMON[LANES] = {
 
 static const Shape RINGING[LANES] = {
     {.hz = 7500, .q = 4, .is_dense = true},
-    {.hz = 5200, .q = 4, .is_dense = true},
-    {.hz = 3500, .q = 4, .is_dense = true},
-    {.hz = 2200, .q = 3, .is_dense = true},
+    {.hz = 4500, .q = 3, .is_dense = true},
+    {.hz = 2400, .q = 2.5, .is_dense = true},
+    {.hz = 450, .q = 0.8, .is_dense = true},
     {.hz = 1100, .q = 0.8, .is_dense = true},
     {.hz = 1500, .q = 2},
     {.hz = 400, .q = 0.8},

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/restorers/declick/peak.h"
 
 enum {
     CELL = 64, /* frames that share a threshold */
@@ -17,6 +18,8 @@ enum {
 static const float NEAR_LOBE_SHARE = 0.03F;
 static const float FAR_LOBE_SHARE = 0.01F;
 
+static const double SUMMIT_OVER_POWER = 11; /* Gaussian music passes it once in a thousand samples */
+
 /* Marks this close belong to one click, whose span is then widened by a skirt, and a tail in proportion to it. */
 static const double GAP_SECONDS = 0.00018;
 static const double SKIRT_SECONDS = 0.00007;
@@ -24,7 +27,8 @@ static const double TAIL_SHARE = 0.25;
 
 typedef struct {
     Music music;
-    Estimator estimator;
+    Fitter fitter;
+    ImprintSums *sums; /* NULL unless the imprint is being learnt */
     const SweepPlan *plan;
     int from, searched; /* the block's first frame, and how far from there marks are made */
     int gap, skirt;
@@ -44,7 +48,7 @@ typedef struct {
 static void measure_strength(Sweep *sweep)
 {
     const Music *music = &sweep->music;
-    Bank *bank = &sweep->estimator.shapes->common;
+    Bank *bank = &sweep->fitter.shapes->common;
     bank_prepare(bank, music, 1);
     const int count = sweep->searched + WAVE_TAIL;
     ar_whiten_transposed(&music->ar, music->filter, music->order, music->residual + sweep->from - WAVE_LEAD,
@@ -65,15 +69,8 @@ static bool mark_suspects(Sweep *sweep)
     measure_strength(sweep);
     const int cells = sweep->searched / CELL, reach = sweep->music.order / CELL + 1;
     float peaks[MOST_CELLS] = {0};
-    for (int cell = 0; cell < cells; cell++) {
-        float lanes[LANES] = {0};
-        for (int t = cell * CELL; t < (cell + 1) * CELL; t += LANES)
-#pragma GCC unroll 1
-            for (int lane = 0; lane < LANES; lane++)
-                lanes[lane] = max_float(lanes[lane], sweep->strength[t + lane]);
-        for (int lane = 0; lane < LANES; lane++)
-            peaks[cell] = max_float(peaks[cell], lanes[lane]);
-    }
+    for (int cell = 0; cell < cells; cell++)
+        peaks[cell] = peak_magnitude(sweep->strength + cell * CELL, CELL);
     bool has_any = false;
     for (int cell = 0; cell < cells; cell++) {
         float threshold = sweep->plan->threshold * sweep->variance[cell];
@@ -85,6 +82,14 @@ static bool mark_suspects(Sweep *sweep)
         has_any |= peaks[cell] > threshold;
     }
     return has_any;
+}
+
+/* A pop with no corners escapes the matched filters, but stands out of the waveform. */
+static void mark_summit(Sweep *sweep)
+{
+    const float *block = sweep->music.track->mended + sweep->from;
+    const int summit = peak_index(block, sweep->music.hop);
+    sweep->is_marked[summit] |= square(block[summit]) > SUMMIT_OVER_POWER * sweep->music.power;
 }
 
 static int next_mark(const Sweep *sweep, int frame)
@@ -134,7 +139,7 @@ static void estimate_group(Sweep *sweep, const Group *group)
     const int from = max_int(group->from - sweep->skirt, max_int(track->real_from, -sweep->skirt));
     const int wanted_to = group->to + sweep->skirt + TAIL_SHARE * (group->to - group->from);
     const int to = min_int(wanted_to, min_int(from + BURST_MOST_FRAMES, track->real_to));
-    if (track->count < track->waiting && from < to && estimate_click(&sweep->estimator, from, to, &click)) {
+    if (track->count < track->waiting && from < to && estimate_click(&sweep->fitter, sweep->sums, from, to, &click)) {
         music_add(&sweep->music, &click, -1);
         track->clicks[track->count++] = click;
     }
@@ -180,7 +185,10 @@ static void sweep_block(Sweep *sweep)
     }
     for (int round = 0; round < sweep->plan->rounds; round++) {
         const int stored = sweep->music.track->pool.used;
-        if (mark_suspects(sweep) || round == 0)
+        const bool has_marks = mark_suspects(sweep);
+        if (round == 0 && sweep->plan->effort.tries_ringing)
+            mark_summit(sweep);
+        if (has_marks || round == 0)
             run_round(sweep, round == 0);
         if (sweep->music.track->pool.used == stored)
             break;
@@ -196,10 +204,10 @@ bool sweep_track(Track *track, Shapes *shapes, const SweepPlan *plan, CpuLevel c
     sweep->searched = sweep->music.hop + BURST_MOST_FRAMES;
     sweep->gap = max_int(frames_in(GAP_SECONDS, track->rate_hz), 3);
     sweep->skirt = max_int(frames_in(SKIRT_SECONDS, track->rate_hz), 2);
-    sweep->estimator.music = &sweep->music;
-    sweep->estimator.shapes = shapes;
-    sweep->estimator.effort = plan->effort;
-    sweep->estimator.sums = plan->learns_imprint ? ARENA_NEW(arena, ImprintSums, 1) : NULL;
+    sweep->fitter.music = &sweep->music;
+    sweep->fitter.shapes = shapes;
+    sweep->fitter.effort = plan->effort;
+    sweep->sums = plan->learns_imprint ? ARENA_NEW(arena, ImprintSums, 1) : NULL;
     shapes->common.serial = shapes->ringing.serial = 0;
 
     track_rewind(track);
@@ -211,7 +219,7 @@ bool sweep_track(Track *track, Shapes *shapes, const SweepPlan *plan, CpuLevel c
     while (track->waiting < track->room)
         track->clicks[track->count++] = track->clicks[track->waiting++];
     if (plan->learns_imprint)
-        imprint_solve(sweep->estimator.sums, &sweep->music, arena, shapes->imprint);
+        imprint_solve(sweep->sums, &sweep->music, arena, shapes->imprint);
     music_close(&sweep->music);
     arena_rewind(arena, mark);
     return is_wanted;

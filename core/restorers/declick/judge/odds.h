@@ -9,10 +9,11 @@ enum { HIDDEN_UNITS = 32 };
 typedef struct {
     float least[SIGN_COUNT], most[SIGN_COUNT]; /* a sign beyond what the fit saw is taken at the limit */
     float hidden[SIGN_COUNT][HIDDEN_UNITS], hidden_bias[HIDDEN_UNITS];
-    float output[HIDDEN_UNITS], output_bias;
+    float damage[HIDDEN_UNITS], damage_bias;
+    float share[HIDDEN_UNITS], share_bias;
 } JudgeWeights;
 
 extern const JudgeWeights JUDGE_WEIGHTS;
 
-/* That the event is damage, and not music. */
-float log_odds_of_damage(const Signs *signs);
+/* Sets the click's log odds and purity. */
+void odds_judge(const Signs *signs, Click *click);

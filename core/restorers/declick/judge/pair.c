@@ -30,9 +30,10 @@ static void reward_loneliness(const ArKernels *ar, Track *track, const Track *ot
 /* The louder of the two is the better witness. */
 static void share_verdict(Click *left, Click *right)
 {
-    const double left_weight = left->evidence, right_weight = right->evidence;
-    left->log_odds = right->log_odds =
-        (left_weight * left->log_odds + right_weight * right->log_odds) / (left_weight + right_weight);
+    const float weight = left->evidence / (left->evidence + right->evidence);
+    left->log_odds = right->log_odds = weight * left->log_odds + (1 - weight) * right->log_odds;
+    left->purity = right->purity = weight * left->purity + (1 - weight) * right->purity;
+    left->size = right->size = max_float(left->size, right->size);
 }
 
 void pair_confer(Track tracks[2], CpuLevel cpu)

@@ -4,6 +4,7 @@
 #include "core/restorers/declick/fit/music.h"
 #include "core/restorers/declick/judge/family.h"
 #include "core/restorers/declick/judge/levels.h"
+#include "core/restorers/declick/peak.h"
 
 /* Times from a click's start if negative, and from its end if positive, in seconds. */
 typedef struct {
@@ -38,30 +39,6 @@ static float rough_power(const Scene *scene, const Click *click, Interval interv
            SILENT_POWER;
 }
 
-static float largest(const float *values, int count)
-{
-    float lanes[LANES] = {0}, most = 0;
-    int t = 0;
-    for (; t + LANES <= count; t += LANES)
-#pragma GCC unroll 1
-        for (int lane = 0; lane < LANES; lane++)
-            lanes[lane] = max_float(fabsf(values[t + lane]), lanes[lane]);
-    for (; t < count; t++)
-        most = max_float(fabsf(values[t]), most);
-    for (int lane = 0; lane < LANES; lane++)
-        most = max_float(lanes[lane], most);
-    return most;
-}
-
-static int peak_frame(const Track *track, const Click *click)
-{
-    int peak = click->from;
-    for (int t = click->from; t <= click->to; t++)
-        if (fabsf(track->rough[t]) > fabsf(track->rough[peak]))
-            peak = t;
-    return peak;
-}
-
 /* A twin projects on the click's whitened waveform as the click itself does; a far larger event is no twin. */
 static void measure_echoes(const Scene *scene, int peak, int shortest, int longest, float *values)
 {
@@ -83,14 +60,14 @@ static void measure_echoes(const Scene *scene, int peak, int shortest, int longe
         both[lag] = min_float(early, late);
         either[lag] = max_float(early, late);
     }
-    values[SIGN_ECHO] = largest(both + 1, lags - 2);
-    values[SIGN_LONE_ECHO] = largest(either + 1, lags - 2);
+    values[SIGN_ECHO] = peak_magnitude(both + 1, lags - 2);
+    values[SIGN_LONE_ECHO] = peak_magnitude(either + 1, lags - 2);
 }
 
 static void measure_rough(const Scene *scene, const Click *click, float *values)
 {
     const Track *track = scene->track;
-    const int peak = peak_frame(track, click);
+    const int peak = click->from + peak_index(track->rough + click->from, click->to - click->from + 1);
     const int shortest = frames_in(SHORTEST_PERIOD_SECONDS, track->rate_hz),
               longest = frames_in(LONGEST_PERIOD_SECONDS, track->rate_hz);
     const float height = square(track->rough[peak]) + SILENT_POWER;
@@ -98,8 +75,10 @@ static void measure_rough(const Scene *scene, const Click *click, float *values)
     values[SIGN_PROMINENCE] = bels(height / max_float(before, rough_power(scene, click, FLANK_AFTER)));
     values[SIGN_EARLY_RISE] = bels(rough_power(scene, click, JUST_AFTER) / before);
 
-    const float early = square(largest(track->rough + click->from - longest, longest - shortest / 2)) + SILENT_POWER;
-    const float late = square(largest(track->rough + click->to + shortest / 2, longest - shortest / 2)) + SILENT_POWER;
+    const float early =
+        square(peak_magnitude(track->rough + click->from - longest, longest - shortest / 2)) + SILENT_POWER;
+    const float late =
+        square(peak_magnitude(track->rough + click->to + shortest / 2, longest - shortest / 2)) + SILENT_POWER;
     values[SIGN_RIVAL] = bels(height / min_float(early, late));
     values[SIGN_WORST_RIVAL] = bels(height / max_float(early, late));
     measure_echoes(scene, peak, shortest, longest, values);
@@ -153,6 +132,8 @@ static void measure_wave(const Scene *scene, const Click *click, float *values)
     const int reach = frames_in(AFTER.to, track->rate_hz);
     const float *near = track->mended + click->from - reach;
     const float local_power = scene->ar.dot(near, near, 2 * reach) / (2 * reach) + SILENT_POWER;
+    values[SIGN_ODDITY] = -bels(click->shape_prior);
+    values[SIGN_FREEDOM] = bels(1 + click->freedom);
     values[SIGN_EVIDENCE] = bels(click->evidence);
     values[SIGN_LENGTH] = bels((click->to - click->from) / millisecond + 0.05);
     values[SIGN_DULLNESS] = bels(energy / (slope * square(millisecond)));

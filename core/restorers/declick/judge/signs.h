@@ -8,6 +8,8 @@
 
 /* Powers are compared in bels. */
 typedef enum {
+    SIGN_ODDITY,      /* how rare its shape is on this record */
+    SIGN_FREEDOM,     /* the logarithm of the number of values that describe it */
     SIGN_EVIDENCE,    /* its logarithm */
     SIGN_LENGTH,      /* the logarithm of the span */
     SIGN_DULLNESS,    /* the wave's energy over that of its slope */
