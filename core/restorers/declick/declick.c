@@ -26,10 +26,11 @@ static bool mend_tile(const Segment *segment, const Ladder *ladder, int64_t from
     tile.wants_variance = removal->variance[0] != NULL;
     tile_load(&tile, ladder, signal, removal->removed, from,
               min_int(to + OVERLAP_FRAMES * ladder->factor, signal->frames));
-    const bool is_wanted = tile_mend(&tile, watch);
+    bool is_wanted = tile_mend(&tile, watch);
     for (int c = 0; is_wanted && c < signal->channels; c++) {
-        const Placement placement = {ladder, signal, c, from, to, tile.lean, segment->cpu};
-        repairs_make(&tile.tracks[c % tile.channels], &placement, removal);
+        const Placement placement = {ladder, signal, c,         c < tile.channels ? 1 : tile.copy_gain,
+                                     from,   to,     tile.lean, segment->cpu};
+        is_wanted = repairs_make(&tile.tracks[c % tile.channels], &placement, watch, removal);
     }
     arena_rewind(segment->arena, mark);
     return is_wanted;

@@ -10,9 +10,13 @@ static const double VARIANCE_CORRECTION = 2;
 /* A repair needs an ear if it is loud and either doubtful or long. Sizes are in bels, as in Click. */
 static const double QUIET_SIZE = -1.5, LOUD_SIZE = 1, LONG_SECONDS = 0.002, LONG_CONCERN = 0.5;
 
-static const double AMBIENT_MARGIN =
-    2; /* the band above the analysis is removed where it passes this times its usual power */
-enum { AMBIENT_FRAMES = 128, MOST_FRAMES = (WAVE_MOST_FRAMES + 2 * LADDER_REACH) * LADDER_MOST_FACTOR };
+/* The band above the analysis is removed where it passes this many times its usual power. */
+static const double AMBIENT_MARGIN = 2;
+enum {
+    REPAIRS_PER_REPORT = 32,
+    AMBIENT_FRAMES = 128,
+    MOST_FRAMES = (WAVE_MOST_FRAMES + 2 * LADDER_REACH) * LADDER_MOST_FACTOR
+};
 
 /* Frames of the signal. */
 typedef struct {
@@ -34,7 +38,7 @@ static float top_band_at(const Track *track, const Placement *placement, int64_t
     const int64_t within = clamp_int(frame, 0, placement->signal->frames - 1);
     const int at = within - placement->from + TRACK_MARGIN * ladder->factor;
     return placement->signal->samples[placement->channel][within] -
-           ladder_ascend(ladder, track->noisy - TRACK_MARGIN, track->frames + 2 * TRACK_MARGIN, at);
+           placement->gain * ladder_ascend(ladder, track->noisy - TRACK_MARGIN, track->frames + 2 * TRACK_MARGIN, at);
 }
 
 /* By Wiener's rule, against the power of that band just before the click. */
@@ -66,7 +70,7 @@ static float remove_wave(const Placement *placement, const Click *click, Extent 
     const double doubt = share * (1 - share);
     float *removed = removal->removed[placement->channel], *variance = removal->variance[placement->channel], peak = 0;
     for (int64_t frame = extent.from; frame < extent.to; frame++) {
-        const float wave = ladder_ascend(ladder, click->wave, click->wave_frames, frame - origin);
+        const float wave = placement->gain * ladder_ascend(ladder, click->wave, click->wave_frames, frame - origin);
         removed[frame] += share * wave;
         peak = max_float(fabsf(removed[frame]), peak);
         if (!variance)
@@ -74,7 +78,8 @@ static float remove_wave(const Placement *placement, const Click *click, Extent 
         const int nearest =
             clamp_int((frame - origin + ladder->factor / 2) / ladder->factor, 0, click->wave_frames - 1);
         variance[frame] +=
-            doubt * square(wave) + (click->variance ? VARIANCE_CORRECTION * share * click->variance[nearest] : 0);
+            doubt * square(wave) +
+            (click->variance ? VARIANCE_CORRECTION * square(placement->gain) * share * click->variance[nearest] : 0);
     }
     return peak;
 }
@@ -108,12 +113,15 @@ static void trace_share(const Track *track, const Placement *placement, SegmentL
     }
 }
 
-void repairs_make(const Track *track, const Placement *placement, Removal *removal)
+bool repairs_make(const Track *track, const Placement *placement, const Watch *watch, Removal *removal)
 {
     int64_t top_done = 0;
     for (const Click *click = track->clicks; click < track->clicks + track->count; click++) {
+        if ((click - track->clicks) % REPAIRS_PER_REPORT == 0 && !watch_report(watch, 1))
+            return false;
         const Extent extent = extent_of(placement, click);
-        if (placement->from + click->from * placement->ladder->factor >= placement->to || extent.from == extent.to)
+        if (placement->from + click->from * placement->ladder->factor >= placement->to || extent.from == extent.to ||
+            placement->gain == 0)
             continue;
         if (placement->ladder->factor > 1 && extent.to > top_done) {
             const Extent fresh = {max_int(extent.from, top_done), extent.to};
@@ -126,4 +134,5 @@ void repairs_make(const Track *track, const Placement *placement, Removal *remov
         report(track, placement, click, repair, removal->log);
     }
     trace_share(track, placement, removal->log);
+    return true;
 }

@@ -3,33 +3,57 @@
 /* A short model, which the clicks cannot yet teach their own spectrum. It is all that clean sound ever costs. */
 static const SweepPlan FIRST = {
     .scale = {.memory_seconds = 0.0007, .window_seconds = 0.046, .hop_seconds = 0.023},
-    .effort = {.iterations = 2, .tunings = 0, .boldness = 1, .tries_ringing = 0},
+    .effort = {.iterations = 2, .boldness = 1},
     .threshold = 25,
-    .rounds = 2,
+    .rounds = 1,
     .fills_rough = true,
 };
 
-/* Long enough to resolve partials, so that a click's bass shows between them. */
+/* Still short, and bold: a long model would learn what is left of each click, and defend it as music. */
 static const SweepPlan MIDDLE = {
     .scale = {.memory_seconds = 0.002, .window_seconds = 0.17, .hop_seconds = 0.046},
-    .effort = {.iterations = 3, .tunings = 3, .tuned_up_to_hz = 2500, .boldness = 1.6, .tries_ringing = 1},
+    .effort = {.iterations = 2, .tunings = 3, .tuned_up_to_hz = 2500, .boldness = 1.6, .tries_ringing = true},
     .threshold = 18,
+    .rounds = 1,
+    .learns_imprint = true,
+};
+
+/* Long enough to resolve partials, so that a click's bass shows between them. */
+static const SweepPlan LAST = {
+    .scale = {.memory_seconds = 0.0116, .window_seconds = 0.17, .hop_seconds = 0.046},
+    .effort = {.iterations = 2, .tunings = 4, .tuned_up_to_hz = 2500, .boldness = 0.85, .tries_ringing = true},
+    .threshold = 11.5,
+    .rounds = 1,
+};
+
+static const SweepPlan QUICK = {
+    .scale = {.memory_seconds = 0.0029, .window_seconds = 0.11, .hop_seconds = 0.046},
+    .effort = {.iterations = 1, .tunings = 2, .tuned_up_to_hz = 2500, .boldness = 1.2, .tries_ringing = true},
+    .threshold = 22,
+    .rounds = 1,
+};
+
+/* These two go on to the faintest crackle. */
+static const SweepPlan DEEP = {
+    .scale = {.memory_seconds = 0.0058, .window_seconds = 0.3, .hop_seconds = 0.046},
+    .effort = {.iterations = 3, .tunings = 4, .tuned_up_to_hz = 2500, .boldness = 1.3, .tries_ringing = true},
+    .threshold = 11,
     .rounds = 2,
     .learns_imprint = true,
 };
 
-static const SweepPlan LAST = {
-    .scale = {.memory_seconds = 0.0116, .window_seconds = 0.17, .hop_seconds = 0.046},
-    .effort = {.iterations = 3, .tunings = 4, .tuned_up_to_hz = 2500, .boldness = 0.85, .tries_ringing = 1},
-    .threshold = 13,
-    .rounds = 1,
+static const SweepPlan THOROUGH = {
+    .scale = {.memory_seconds = 0.0116, .window_seconds = 0.3, .hop_seconds = 0.046},
+    .effort = {.iterations = 3, .tunings = 5, .tuned_up_to_hz = 10000, .boldness = 1.1, .tries_ringing = true},
+    .threshold = 7,
+    .rounds = 2,
 };
 
 Schedule schedule_for(Quality quality)
 {
     if (quality == QUALITY_FAST)
-        return (Schedule){2, {FIRST, MIDDLE}};
+        return (Schedule){2, {FIRST, QUICK}};
     if (quality == QUALITY_STANDARD)
         return (Schedule){3, {FIRST, MIDDLE, LAST}};
-    return (Schedule){6, {FIRST, MIDDLE, MIDDLE, MIDDLE, MIDDLE, LAST}};
+    return (Schedule){6, {FIRST, MIDDLE, MIDDLE, DEEP, DEEP, THOROUGH}};
 }

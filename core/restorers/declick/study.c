@@ -7,6 +7,7 @@
 
 static const double LEAN_RANGE = 8; /* log odds, from the least sensitivity to the most */
 static const double DENSE_RATE_HZ = 50;
+static const float COPY_TOLERANCE = 0.002F; /* of the RMS: it passes the rounding of 16 bits */
 
 /* A short recording is its own survey. If its opening holds this many sure clicks, the rest is not inspected twice. */
 static const double OPENING_SECONDS = 1.5, OPENING_SURE_CLICKS = 15;
@@ -23,11 +24,23 @@ Tile tile_for(const Settings *settings, const Findings *findings, CpuLevel cpu, 
     };
 }
 
+/* Whether the right channel is the left times some gain, to within rounding. */
+static bool is_panned_copy(const float *left, const float *right, int64_t frames, CpuLevel cpu, float *gain)
+{
+    const ArKernels ar = ar_kernels(cpu);
+    const float energy = ar.dot(left, left, frames), tolerance = COPY_TOLERANCE * sqrtf(energy / frames);
+    *gain = energy > 0 ? ar.dot(left, right, frames) / energy : 0;
+    for (int64_t t = 0; t < frames; t++)
+        if (fabsf(right[t] - *gain * left[t]) > tolerance)
+            return false;
+    return true;
+}
+
 void tile_load(Tile *tile, const Ladder *ladder, const Signal *signal, float *const *removed, int64_t from, int64_t to)
 {
-    const bool is_pair = signal->channels == 2 &&
-                         memcmp(signal->samples[0] + from, signal->samples[1] + from, (to - from) * sizeof(float)) != 0;
-    tile->channels = is_pair ? 2 : 1;
+    const bool is_single = signal->channels == 1 || is_panned_copy(signal->samples[0] + from, signal->samples[1] + from,
+                                                                   to - from, tile->cpu, &tile->copy_gain);
+    tile->channels = is_single ? 1 : 2;
     for (int c = 0; c < tile->channels; c++) {
         const Source source = {signal->samples[c], removed ? removed[c] : NULL, signal->frames};
         tile->tracks[c] = ladder_descend(ladder, &source, from, to, tile->arena);

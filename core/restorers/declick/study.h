@@ -21,5 +21,6 @@ bool declick_study(const Survey *survey, void *findings, Verdict *verdict);
 /* A tile without tracks. */
 Tile tile_for(const Settings *settings, const Findings *findings, CpuLevel cpu, Arena *arena);
 
-/* Gives it the frames [from, to) of the signal, less `removed` unless that is NULL. Equal channels make one track. */
+/* Gives it the frames [from, to) of the signal, less `removed` unless that is NULL. A mono recording makes one track,
+ * however it is panned. */
 void tile_load(Tile *tile, const Ladder *ladder, const Signal *signal, float *const *removed, int64_t from, int64_t to);

@@ -8,10 +8,11 @@
 #include "core/restorers/declick/judge/pair.h"
 #include "core/restorers/declick/schedule.h"
 
+/* Under these odds an event is dropped: amid many clicks, and where fewer than this many a second are sure. */
+static const double DOUBTFUL_LOG_ODDS = -1.7, LONELY_LOG_ODDS = 0.5, LONELY_RATE_HZ = 1.2;
+
 /* Good recordings hold faint clicks of their own, from lips, keys and frets. A worn one has more, or louder. */
-static const double SURE_LOG_ODDS = 2;
-static const double LOUD_SIZE = -1;
-static const double DOUBTFUL_LOG_ODDS = -1.7;
+static const double SURE_LOG_ODDS = 2, LOUD_SIZE = -1;
 static const double WORN_LEAST_SURE = 3, WORN_RATE_HZ = 4, WORN_SHARE_DB = -45;
 
 void tally_add(Tally *sum, const Tally *part)
@@ -96,13 +97,14 @@ bool tile_inspect(Tile *tile, const Watch *watch)
 }
 
 /* On a record that is not worn, only loud clicks are mended. */
-static void dismiss_doubtful(Tile *tile, bool is_worn)
+static void dismiss_doubtful(Tile *tile, bool is_worn, bool is_final)
 {
+    const bool is_lonely = is_final && tile->tally.sure < LONELY_RATE_HZ * tile->tally.seconds;
     for (Track *track = tile->tracks; track < tile->tracks + tile->channels; track++) {
         for (Click *click = track->clicks; !is_worn && click < track->clicks + track->count; click++)
             if (!is_loud(click))
                 click->log_odds = -INFINITY;
-        track_dismiss(track, DOUBTFUL_LOG_ODDS);
+        track_dismiss(track, is_lonely ? LONELY_LOG_ODDS : DOUBTFUL_LOG_ODDS);
     }
 }
 
@@ -126,7 +128,7 @@ bool tile_mend(Tile *tile, const Watch *watch)
         return false;
     for (int done = 1;; done++) {
         const bool is_worn = tile->is_known_worn || tally_is_worn(&tile->tally);
-        dismiss_doubtful(tile, is_worn);
+        dismiss_doubtful(tile, is_worn, done == schedule.count);
         if (done == schedule.count || !(is_worn || tile->tally.loud))
             return true;
         learn(tile, done);

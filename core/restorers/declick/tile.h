@@ -19,6 +19,7 @@ typedef struct {
     Track tracks[GROUP_CHANNELS];
     Shapes *shapes[GROUP_CHANNELS];
     int channels;
+    float copy_gain; /* where one track stands for a pair: of the right channel against the left */
     Quality quality;
     double lean;        /* added to every event's log odds */
     bool is_known_worn; /* from the survey; else the tile's own clicks decide */

@@ -11,12 +11,13 @@ static const float ROUNDING_LOAD = 1e-6F; /* keeps the Gram matrix positive in s
 /* The first prior is half the square of the matched filter's output, and never far under its peak. */
 static const float FIRST_PRIOR_SHARE = 0.5F;
 static const float FIRST_PRIOR_FLOOR = 0.05F;
-static const double ENVELOPE_SECONDS = 0.00025;
+
+static const double ENVELOPE_SECONDS = 0.00025; /* over which a dense excitation shares its variance */
 
 /* Fitting the variances flatters the evidence, by this many nats for each value that is determined. A sparse
  * excitation has a variance for each, and is the less plausible the more impulses it needs. */
 static const float DENSE_COST = 0.6F;
-static const float SPARSE_COST = 1.2F;
+static const float SPARSE_COST = 1.4F;
 static const float CROWDING_COST = 0.05F;
 
 enum { COARSE_STEP = 4 };

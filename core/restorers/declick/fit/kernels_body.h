@@ -8,9 +8,9 @@
 
 /* Variances of the excitation are in units of the error with which a lone impulse can be measured. */
 static const float LEAST_PRIOR = 1e-3F, MOST_PRIOR = 1e6F, LEAST_KNOWN = 1e-4F;
-static const float NEGLIGIBLE_PRIOR = 1;
-static const float OWN_SHARE = 0.2F;
-static const float END_RATIO = 20;
+static const float NEGLIGIBLE_PRIOR = 1.6F; /* an offset is dropped under this */
+static const float OWN_SHARE = 0.2F; /* of a frame's variance that comes from itself alone, and not from the envelope */
+static const float END_RATIO = 20;   /* by which the future must be quieter than the past to end a click */
 
 typedef struct {
     Octet input, shelved, last, before_last;

@@ -26,7 +26,7 @@ static const Shape RINGING[LANES] = {
     {.pole_hz = 200},
 };
 
-static const double FIRST_WHITE_PRIOR = 0.25;
+static const double FIRST_WHITE_PRIOR = 0.25; /* of each white shape: they add no bass that cannot be seen */
 static const double HIGHEST_RESONANCE = 0.45; /* of the rate */
 static const double FIRST_IMPRINT_HZ = 2500;  /* until it is learnt, the imprint is a low pass */
 
