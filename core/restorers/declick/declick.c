@@ -22,7 +22,7 @@ static bool mend_tile(const Segment *segment, const Ladder *ladder, int64_t from
 {
     const Signal *signal = &segment->signal;
     const Arena mark = *segment->arena;
-    Tile tile = tile_for(&segment->settings, segment->findings, segment->cpu, segment->arena);
+    Tile tile = tile_for(&segment->recording, &segment->settings, segment->findings, segment->cpu, segment->arena);
     tile.wants_variance = removal->variance[0] != NULL;
     tile_load(&tile, ladder, signal, removal->removed, from,
               min_int(to + OVERLAP_FRAMES * ladder->factor, signal->frames));

@@ -7,9 +7,6 @@
  * damage, the true squared error is this many times the variance that it gives. */
 static const double VARIANCE_CORRECTION = 2;
 
-/* A repair needs an ear if it is loud and either doubtful or long. Sizes are in bels, as in Click. */
-static const double QUIET_SIZE = -1.5, LOUD_SIZE = 1, LONG_SECONDS = 0.002, LONG_CONCERN = 0.5;
-
 /* The band above the analysis is removed where it passes this many times its usual power. */
 static const double AMBIENT_MARGIN = 2;
 enum {
@@ -84,17 +81,6 @@ static float remove_wave(const Placement *placement, const Click *click, Extent 
     return peak;
 }
 
-static void report(const Track *track, const Placement *placement, const Click *click, Repair repair, SegmentLog *log)
-{
-    log_repair(log, repair);
-    const double loudness = clamp((click->size - QUIET_SIZE) / (LOUD_SIZE - QUIET_SIZE), 0, 1);
-    const double doubt = loudness * 2 * fmin(repair.probability, 1 - repair.probability);
-    if (doubt > 0)
-        log_concern(log, CONCERN_DOUBTFUL_REPAIR, placement->channel, repair.frame, doubt);
-    if (loudness > 0 && click->to - click->from > LONG_SECONDS * track->rate_hz)
-        log_concern(log, CONCERN_LONG_REPAIR, placement->channel, repair.frame, LONG_CONCERN * loudness);
-}
-
 /* The share of frames under a click's excitation, step by step. */
 static void trace_share(const Track *track, const Placement *placement, SegmentLog *log)
 {
@@ -131,7 +117,7 @@ bool repairs_make(const Track *track, const Placement *placement, const Watch *w
         const float peak = remove_wave(placement, click, extent, removal);
         const Repair repair = {extent.from, extent.to - extent.from, placement->channel, peak,
                                logistic(click->log_odds - placement->lean)};
-        report(track, placement, click, repair, removal->log);
+        log_repair(removal->log, repair);
     }
     trace_share(track, placement, removal->log);
     return true;

@@ -12,17 +12,17 @@ static const SweepPlan FIRST = {
 /* Still short, and bold: a long model would learn what is left of each click, and defend it as music. */
 static const SweepPlan MIDDLE = {
     .scale = {.memory_seconds = 0.002, .window_seconds = 0.17, .hop_seconds = 0.046},
-    .effort = {.iterations = 2, .tunings = 3, .tuned_up_to_hz = 2500, .boldness = 1.6, .tries_ringing = true},
+    .effort = {.iterations = 2, .tunings = 3, .tuned_up_to_hz = 2500, .boldness = 2.5, .tries_ringing = true},
     .threshold = 18,
-    .rounds = 1,
+    .rounds = 2,
     .learns_imprint = true,
 };
 
 /* Long enough to resolve partials, so that a click's bass shows between them. */
 static const SweepPlan LAST = {
     .scale = {.memory_seconds = 0.0116, .window_seconds = 0.17, .hop_seconds = 0.046},
-    .effort = {.iterations = 2, .tunings = 4, .tuned_up_to_hz = 2500, .boldness = 0.85, .tries_ringing = true},
-    .threshold = 11.5,
+    .effort = {.iterations = 3, .tunings = 4, .tuned_up_to_hz = 2500, .boldness = 0.9, .tries_ringing = true},
+    .threshold = 13,
     .rounds = 1,
 };
 
@@ -45,7 +45,7 @@ static const SweepPlan DEEP = {
 static const SweepPlan THOROUGH = {
     .scale = {.memory_seconds = 0.0116, .window_seconds = 0.3, .hop_seconds = 0.046},
     .effort = {.iterations = 3, .tunings = 5, .tuned_up_to_hz = 10000, .boldness = 1.1, .tries_ringing = true},
-    .threshold = 7,
+    .threshold = 8,
     .rounds = 2,
 };
 

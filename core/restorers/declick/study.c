@@ -12,13 +12,15 @@ static const float COPY_TOLERANCE = 0.002F; /* of the RMS: it passes the roundin
 /* A short recording is its own survey. If its opening holds this many sure clicks, the rest is not inspected twice. */
 static const double OPENING_SECONDS = 1.5, OPENING_SURE_CLICKS = 15;
 
-Tile tile_for(const Settings *settings, const Findings *findings, CpuLevel cpu, Arena *arena)
+Tile tile_for(const Recording *recording, const Settings *settings, const Findings *findings, CpuLevel cpu,
+              Arena *arena)
 {
     return (Tile){
         .quality = settings->quality,
         .lean = LEAN_RANGE * (settings->options[DECLICK_SENSITIVITY] - 0.5),
         .is_known_worn = findings->summary.is_worn,
         .imprint = findings->has_imprint ? findings->imprint : NULL,
+        .full_scale = recording->gain,
         .cpu = cpu,
         .arena = arena,
     };
@@ -36,6 +38,16 @@ static bool is_panned_copy(const float *left, const float *right, int64_t frames
     return true;
 }
 
+/* The least magnitude but zero, if that is no coarser than 16 bits: dither must not pass for clicks. */
+static float find_quantum(const float *samples, int64_t frames, double full_scale)
+{
+    float least = full_scale / (1 << 15);
+    for (int64_t t = 0; t < frames; t++)
+        if (samples[t] != 0 && fabsf(samples[t]) < least)
+            least = fabsf(samples[t]);
+    return least;
+}
+
 void tile_load(Tile *tile, const Ladder *ladder, const Signal *signal, float *const *removed, int64_t from, int64_t to)
 {
     const bool is_single = signal->channels == 1 || is_panned_copy(signal->samples[0] + from, signal->samples[1] + from,
@@ -44,6 +56,7 @@ void tile_load(Tile *tile, const Ladder *ladder, const Signal *signal, float *co
     for (int c = 0; c < tile->channels; c++) {
         const Source source = {signal->samples[c], removed ? removed[c] : NULL, signal->frames};
         tile->tracks[c] = ladder_descend(ladder, &source, from, to, tile->arena);
+        tile->tracks[c].quantum = find_quantum(signal->samples[c] + from, to - from, tile->full_scale);
     }
 }
 
@@ -63,7 +76,7 @@ static bool inspect(const Study *study, const Signal *signal, int64_t frames, Ta
     for (int64_t index = 0; is_wanted && index < tiles && frames >= TILE_LEAST_FRAMES * study->ladder.factor; index++) {
         const Arena mark = *survey->arena;
         const Watch watch = watch_part(&study->watch, (double)index / tiles, (index + 1.0) / tiles);
-        Tile tile = tile_for(&survey->settings, study->findings, survey->cpu, survey->arena);
+        Tile tile = tile_for(&survey->recording, &survey->settings, study->findings, survey->cpu, survey->arena);
         tile_load(&tile, &study->ladder, signal, NULL, frames * index / tiles, frames * (index + 1) / tiles);
         is_wanted = tile_inspect(&tile, &watch);
         tally_add(tally, &tile.tally);
@@ -98,7 +111,7 @@ static bool learn_imprint(const Study *study, const Signal *noise)
     if (frames < TILE_LEAST_FRAMES * study->ladder.factor)
         return true;
     const Arena mark = *survey->arena;
-    Tile tile = tile_for(&survey->settings, study->findings, survey->cpu, survey->arena);
+    Tile tile = tile_for(&survey->recording, &survey->settings, study->findings, survey->cpu, survey->arena);
     tile.quality = QUALITY_STANDARD;
     tile_load(&tile, &study->ladder, noise, NULL, 0, frames);
     const bool is_wanted = tile_mend(&tile, &study->watch);

@@ -19,7 +19,8 @@ typedef struct {
 bool declick_study(const Survey *survey, void *findings, Verdict *verdict);
 
 /* A tile without tracks. */
-Tile tile_for(const Settings *settings, const Findings *findings, CpuLevel cpu, Arena *arena);
+Tile tile_for(const Recording *recording, const Settings *settings, const Findings *findings, CpuLevel cpu,
+              Arena *arena);
 
 /* Gives it the frames [from, to) of the signal, less `removed` unless that is NULL. A mono recording makes one track,
  * however it is panned. */

@@ -73,10 +73,12 @@ static void judge(Tile *tile)
 
 static bool sweep_and_judge(Tile *tile, const SweepPlan *plan, const Watch *watch)
 {
+    SweepPlan leaning = *plan;
+    leaning.threshold -= tile->lean; /* as if for odds that much better */
     for (int c = 0; c < tile->channels; c++) {
         const Watch part = watch_part(watch, (double)c / tile->channels, (c + 1.0) / tile->channels);
         edges_extend(&tile->tracks[c], tile->cpu);
-        if (!sweep_track(&tile->tracks[c], tile->shapes[c], plan, tile->cpu, tile->arena, &part))
+        if (!sweep_track(&tile->tracks[c], tile->shapes[c], &leaning, tile->cpu, tile->arena, &part))
             return false;
     }
     judge(tile);
@@ -99,11 +101,13 @@ bool tile_inspect(Tile *tile, const Watch *watch)
 /* On a record that is not worn, only loud clicks are mended. */
 static void dismiss_doubtful(Tile *tile, bool is_worn, bool is_final)
 {
-    const bool is_lonely = is_final && tile->tally.sure < LONELY_RATE_HZ * tile->tally.seconds;
     for (Track *track = tile->tracks; track < tile->tracks + tile->channels; track++) {
         for (Click *click = track->clicks; !is_worn && click < track->clicks + track->count; click++)
             if (!is_loud(click))
                 click->log_odds = -INFINITY;
+        Tally own = {0};
+        count_clicks(track, &own);
+        const bool is_lonely = is_final && own.sure < LONELY_RATE_HZ * own.seconds;
         track_dismiss(track, is_lonely ? LONELY_LOG_ODDS : DOUBTFUL_LOG_ODDS);
     }
 }

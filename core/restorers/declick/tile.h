@@ -24,6 +24,7 @@ typedef struct {
     double lean;        /* added to every event's log odds */
     bool is_known_worn; /* from the survey; else the tile's own clicks decide */
     bool wants_variance;
+    double full_scale;
     const float *imprint; /* to start from, or NULL */
     CpuLevel cpu;
     Arena *arena;

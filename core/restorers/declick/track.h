@@ -36,6 +36,7 @@ typedef struct {
     double rate_hz;
     int frames;
     int real_from, real_to; /* the frames that were recorded; the rest of the margins is predicted */
+    float quantum;          /* the step of the samples' rounding, or 0 */
     float *noisy;
     float *mended; /* noisy, less the wave of every click */
     float *rough;  /* noisy, whitened by the first sweep */

@@ -42,6 +42,10 @@ class RealRecordings(ScratchCase):
                 clean, rate = load(SAMPLES / f"{name}.flac")
                 np.testing.assert_array_equal(self.declick(clean, rate)[0], clean)
 
+    def test_silence_with_a_stray_last_bit_comes_back_untouched(self):
+        dither = np.random.default_rng(3).choice([-1, 0, 1], (44100, 1), p=[0.004, 0.992, 0.004]) / 2 ** 15
+        np.testing.assert_array_equal(self.declick(dither, 44100)[0], dither)
+
     def test_percussion_with_clicks_comes_back_better(self):
         for name in PERCUSSION:
             with self.subTest(name):

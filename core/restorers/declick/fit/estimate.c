@@ -30,7 +30,7 @@ static void measure_variance(const Music *music, const Mixture *mixture, const f
     for (int b = 0; b < MOST_BURSTS; b++) {
         for (int lane = 0; lane < LANES; lane++) {
             const float weight = mixture->weights[b][lane];
-            if (weight < NEGLIGIBLE_WEIGHT)
+            if (!mixture->bursts[b] || weight < NEGLIGIBLE_WEIGHT)
                 continue;
             Octet alone = {0};
             alone[lane] = 1;

@@ -9,6 +9,7 @@ static const double FLANK_SECONDS = 0.0058;
 /* A white floor under the music keeps a nearly empty band from outvoting the rest on a click's shape. */
 static const double FLOOR_SHARE = 3e-4;
 static const double RUMBLE_HZ = 60, RUMBLE_SHARE = 0.02; /* rumble raises the floor only as far as rounding needs */
+static const double DITHER_POWER = 0.25;                 /* of triangular dither with its rounding, in squared steps */
 static const double LEAST_FLOOR = 1e-13;                 /* 100 dB under the working level */
 
 /* Squares are capped at this many times their mean, which takes 3% from Gaussian noise. */
@@ -78,9 +79,10 @@ static double autocorrelate(Music *music, const float *x, double *r)
 
 void music_fit(Music *music, int from)
 {
-    double r[AR_MOST_ORDER + 1];
+    double r[AR_MOST_ORDER + 1] = {0};
     const double rumble = autocorrelate(music, window_start(music, from), r);
-    const double white = FLOOR_SHARE * (r[0] - (1 - RUMBLE_SHARE) * rumble) + LEAST_FLOOR;
+    const double dither = DITHER_POWER * square(music->track->quantum);
+    const double white = FLOOR_SHARE * (r[0] - (1 - RUMBLE_SHARE) * rumble) + dither + LEAST_FLOOR;
     music->power = r[0];
     r[0] += white;
     ar_levinson(&music->ar, r, music->order, music->filter);

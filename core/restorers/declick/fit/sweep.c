@@ -23,7 +23,7 @@ static const double SUMMIT_OVER_POWER = 11; /* Gaussian music passes it once in 
 /* Marks this close belong to one click, whose span is then widened by a skirt, and a tail in proportion to it. */
 static const double GAP_SECONDS = 0.00018;
 static const double SKIRT_SECONDS = 0.00007;
-static const double TAIL_SHARE = 0.2;
+static const double TAIL_SHARE = 0.28;
 
 typedef struct {
     Music music;

@@ -8,6 +8,9 @@ static const double FLANK_SECONDS = 0.01, SKEW_SECONDS = 0.0002;
 /* What it adds to the log odds, at the most, that the other channel shares all the music but none of the event. */
 static const float LONELINESS_WORTH = 2;
 
+/* Chance makes events with less evidence than this. They gain nothing from the other channel. */
+static const float CHANCE_EVIDENCE = 8;
+
 static float likeness(const ArKernels *ar, const float *a, const float *b, int count)
 {
     return square(ar->dot(a, b, count)) / ((double)ar->dot(a, a, count) * ar->dot(b, b, count) + 1e-30);
@@ -17,6 +20,8 @@ static void reward_loneliness(const ArKernels *ar, Track *track, const Track *ot
 {
     const int flank = frames_in(FLANK_SECONDS, track->rate_hz);
     for (Click *click = track->clicks; click < track->clicks + track->count; click++) {
+        if (click->evidence < CHANCE_EVIDENCE)
+            continue;
         const float *own = track->mended + click->from - flank, *twin = other->mended + click->from - flank;
         const float shared = likeness(ar, own, twin, 2 * flank);
         const float balance = ar->dot(twin, twin, 2 * flank) / (ar->dot(own, own, 2 * flank) + 1e-30);
@@ -30,6 +35,8 @@ static void reward_loneliness(const ArKernels *ar, Track *track, const Track *ot
 /* The louder of the two is the better witness. */
 static void share_verdict(Click *left, Click *right)
 {
+    if (left->evidence < CHANCE_EVIDENCE || right->evidence < CHANCE_EVIDENCE)
+        return;
     const float weight = left->evidence / (left->evidence + right->evidence);
     left->log_odds = right->log_odds = weight * left->log_odds + (1 - weight) * right->log_odds;
     left->purity = right->purity = weight * left->purity + (1 - weight) * right->purity;

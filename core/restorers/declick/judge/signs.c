@@ -22,9 +22,9 @@ static const float SILENT_POWER = 1e-13F;
 enum { ECHO_LEAD = 8, ECHO_FRAMES = 24, MOST_LAGS = 768, ROUGH_REACH = TRACK_MARGIN / 4 };
 
 typedef struct {
+    Levels levels;
     const Track *track;
     ArKernels ar;
-    Levels levels;
     float power; /* of the whole mended track */
 } Scene;
 
@@ -147,7 +147,7 @@ Signs *signs_measure(const Track *track, CpuLevel cpu, Arena *arena)
     Signs *signs = ARENA_NEW(arena, Signs, track->count + 1);
     if (track->count == 0)
         return signs;
-    Scene scene = {track, ar_kernels(cpu), levels_measure(track, cpu, arena), 0};
+    Scene scene = {levels_measure(track, cpu, arena), track, ar_kernels(cpu), 0};
     scene.power = scene.ar.dot(track->mended, track->mended, track->frames) / track->frames + SILENT_POWER;
     for (int i = 0; i < track->count; i++) {
         measure_wave(&scene, &track->clicks[i], signs[i].values);
