@@ -68,7 +68,8 @@ typedef struct {
     double rate_hz; /* 4 to 384 kHz: a slower series is given as 8 kHz */
     int64_t frames;
     int channels;
-    double gain; /* by which the file's samples were multiplied: full scale is at this value */
+    bool is_series; /* it is under 4 kHz, and so is not sound */
+    double gain;    /* by which the file's samples were multiplied: full scale is at this value */
     double rms[GROUP_CHANNELS], peak[GROUP_CHANNELS];
     double correlation; /* of a pair; 1 for one channel */
 } Recording;

@@ -143,6 +143,7 @@ bool feed_read_group(Feed *feed, int group, Span span, float gap, float *const s
 Recording feed_recording(const Layout *layout, const Measures *measures, int group)
 {
     Recording recording = {
+        .is_series = layout->rate_hz != layout_working_rate(layout),
         .rate_hz = layout_working_rate(layout),
         .frames = layout->frames,
         .channels = layout_group_channels(layout, group),

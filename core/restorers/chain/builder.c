@@ -126,6 +126,7 @@ Recording recording_merged(const Recording *pair)
 {
     const double shared = 2 * pair->correlation * pair->rms[0] * pair->rms[1];
     return (Recording){.rate_hz = pair->rate_hz,
+                       .is_series = pair->is_series,
                        .frames = pair->frames,
                        .channels = 1,
                        .gain = pair->gain,

@@ -34,11 +34,12 @@ static int64_t take_clicks(const EkfChannel *channel, const EkfBlock *block, int
     int64_t end = to;
     for (EkfEvent event = ekf_next_event(&channel->model, block, from); event.from < to;
          event = ekf_next_event(&channel->model, block, event.to)) {
-        if (!(event.probability >= LEAST_PROBABILITY))
+        if (!(event.probability >= LEAST_PROBABILITY) ||
+            !channel->admit_repair(channel->context, block->from + event.from, block->from + event.to,
+                                   event.probability))
             continue;
         for (int64_t t = event.from; t < event.to; t++)
             channel->removed[block->from + t] = excess_at(channel, block, t);
-        channel->on_repair(channel->context, block->from + event.from, block->from + event.to, event.probability);
         end = max_int(end, event.to);
     }
     return end;

@@ -78,23 +78,24 @@ static void describe(const Survey *survey, const EkfFloor *floor, Verdict *verdi
     const int last = recording->channels - 1;
     const double noise = (floor->density[0] + floor->density[last]) / 2 * floor->rate_hz / recording->rate_hz;
     if (floor->need[0] + floor->need[last] == 0)
-        snprintf(verdict->found, FINDING_BYTES, "No hiss stands out, so only outliers are mended.");
+        snprintf(verdict->found, FINDING_BYTES, "No hiss stands out. %s", gate_describe(floor->gate));
     else
-        snprintf(verdict->found, FINDING_BYTES, "White noise of %.0f dBFS, up to %.1f kHz, is %s; outliers are mended.",
+        snprintf(verdict->found, FINDING_BYTES, "White noise of %.0f dBFS, up to %.1f kHz, is %s. %s",
                  db_from_power(noise / square(recording->gain)), floor->rate_hz / 2000,
-                 survey->settings.max_reduction_db > 0 ? "lowered" : "left alone");
+                 survey->settings.max_reduction_db > 0 ? "lowered" : "left alone", gate_describe(floor->gate));
 }
 
 static bool study(const Survey *survey, void *findings, Verdict *verdict)
 {
     const Settings *settings = &survey->settings;
     EkfFloor *floor = findings;
-    if (!ekf_find_floor(survey, floor))
+    const bool is_told = is_paper(settings) || !isnan(settings->options[EKF_NOISE_DBFS]);
+    if (!ekf_find_floor(survey, !is_told && !settings->is_given[EKF_THRESHOLD], floor))
         return false;
     for (int c = 0; c < survey->recording.channels; c++) {
         if (!isnan(settings->options[EKF_NOISE_DBFS]))
             floor->density[c] = power_from_db(settings->options[EKF_NOISE_DBFS]) * square(survey->recording.gain);
-        if (!isnan(settings->options[EKF_NOISE_DBFS]) || is_paper(settings))
+        if (is_told)
             floor->need[c] = 1;
     }
     describe(survey, floor, verdict);
@@ -105,11 +106,14 @@ static bool restore(const Segment *segment, Removal *removal)
 {
     const EkfFloor *floor = segment->findings;
     const int channels = segment->signal.channels;
+    Permit permit;
+    if (!gate_permit(floor->gate, segment, removal, &permit))
+        return false;
     for (int c = 0; c < channels; c++) {
         const EkfModel model = model_of(segment, floor, c);
         const double hiss_share = floor->need[c] * (1 - amplitude_from_db(-segment->settings.max_reduction_db));
         const Watch watch = watch_part(&segment->watch, (double)c / channels, (c + 1.0) / channels);
-        if (!ekf_run_task(segment, c, &model, floor->lowering, hiss_share, removal, watch))
+        if (!ekf_run_task(segment, c, &model, floor->lowering, hiss_share, &permit, removal, watch))
             return false;
         if (floor->density[c] > 0)
             log_trace(removal->log, TRACE_NOISE_DB, c, 0, segment->signal.frames, db_from_power(model.noise));

@@ -94,15 +94,20 @@ static void settle_density(const Survey *survey, const SteadyFindings *found, in
     }
 }
 
-bool ekf_find_floor(const Survey *survey, EkfFloor *floor)
+bool ekf_find_floor(const Survey *survey, bool is_blind, EkfFloor *floor)
 {
     const Recording *recording = &survey->recording;
     const Survey sampled = sample_survey(survey);
     SteadyFindings *found = ARENA_NEW(survey->arena, SteadyFindings, 1);
     if (!steady_study(&sampled, found, &(Verdict){0}))
         return false;
-    const SteadySpectrum *const spectra[] = {&found->spectrum[0], &found->spectrum[1]};
     *floor = (EkfFloor){.need = {1, 1}};
+    if (is_blind && !gate_study(survey, found, &floor->gate))
+        return false;
+    /* In short pieces a drum roll passes for hiss. With no other damage, all of the survey must bear it out. */
+    if (floor->gate != GATE_OPEN && found->need[0] + found->need[1] > 0 && !steady_study(survey, found, &(Verdict){0}))
+        return false;
+    const SteadySpectrum *const spectra[] = {&found->spectrum[0], &found->spectrum[1]};
     if (found->source != STEADY_FROM_USER)
         steady_weigh_need(recording, &survey->settings, &found->axes, spectra, floor->need);
     floor->lowering = band_choose(recording, floor->need[0] + floor->need[recording->channels - 1] > 0 ? found : NULL);

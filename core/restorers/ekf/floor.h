@@ -2,14 +2,15 @@
 #pragma once
 
 #include "core/math/polyphase.h"
-#include "core/restorers/restorer.h"
+#include "core/restorers/gate/gate.h"
 
 typedef struct {
     double rate_hz;                 /* at which to filter: the recording's, or a lower one that still holds its sound */
     Polyphase lowering;             /* to that rate */
     double density[GROUP_CHANNELS]; /* the variance that the noise would have if it filled the recording's whole band */
     double need[GROUP_CHANNELS];    /* from 0, for a floor no worse than a good recording's, to 1 */
+    Gate gate;
 } EkfFloor;
 
-/* False if the watch said to stop. */
-bool ekf_find_floor(const Survey *survey, EkfFloor *floor);
+/* The gate stays open unless `is_blind`. False if the watch said to stop. */
+bool ekf_find_floor(const Survey *survey, bool is_blind, EkfFloor *floor);

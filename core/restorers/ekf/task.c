@@ -17,20 +17,25 @@ typedef struct {
     Mend *mends; /* in frames of the segment */
     int64_t count, capacity, frames;
     const Band *band; /* while the filter works in one */
+    const Permit *permit;
+    int channel;
 } Mends;
 
-static void keep_mend(void *context, int64_t from, int64_t to, float probability)
+static bool keep_mend(void *context, int64_t from, int64_t to, float probability)
 {
     Mends *list = context;
-    if (list->count == list->capacity) {
-        list->capacity = 2 * list->capacity + 256;
-        list->mends = memory_resize(list->mends, list->capacity, sizeof *list->mends);
-    }
     if (list->band) {
         from = band_whole_frame(list->band, from);
         to = max_int(band_whole_frame(list->band, to), from + 1);
     }
+    if (!permit_covers(list->permit, list->channel, from, to))
+        return false;
+    if (list->count == list->capacity) {
+        list->capacity = 2 * list->capacity + 256;
+        list->mends = memory_resize(list->mends, list->capacity, sizeof *list->mends);
+    }
     list->mends[list->count++] = (Mend){from, to, probability};
+    return true;
 }
 
 /* `top` is the band above the working rate's. With no hiss to remove, all that is far from a repair stays exact. */
@@ -90,11 +95,11 @@ static void log_mends(const Mends *list, int channel, Removal *removal)
 }
 
 bool ekf_run_task(const Segment *segment, int channel, const EkfModel *model, Polyphase lowering, float hiss_share,
-                  Removal *removal, Watch watch)
+                  const Permit *permit, Removal *removal, Watch watch)
 {
     const double rate_hz = segment->recording.rate_hz;
     const Arena mark = *segment->arena;
-    Mends list = {.frames = segment->signal.frames};
+    Mends list = {.frames = segment->signal.frames, .permit = permit, .channel = channel};
     const EkfChannel whole = {
         *model,         hiss_share, segment->signal.samples[channel], segment->signal.frames,     segment->cpu,
         segment->arena, watch,      removal->removed[channel],        removal->variance[channel], keep_mend,

@@ -3,7 +3,8 @@
 
 #include "core/math/polyphase.h"
 #include "core/restorers/ekf/channel.h"
+#include "core/restorers/gate/gate.h"
 
 /* `lowering` leads to the model's rate. False if the watch said to stop. */
 bool ekf_run_task(const Segment *segment, int channel, const EkfModel *model, Polyphase lowering, float hiss_share,
-                  Removal *removal, Watch watch);
+                  const Permit *permit, Removal *removal, Watch watch);

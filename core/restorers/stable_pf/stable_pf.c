@@ -13,11 +13,18 @@ static const double FILTERED = 0.85; /* of a segment's progress, where the hiss 
 typedef struct {
     HissFindings hiss;
     double given_scale[GROUP_CHANNELS]; /* gamma in the stretch that was given as noise alone, or 0 */
+    Gate gate;
 } Findings;
 
 static bool smooths_hiss(const Design *design)
 {
     return design->is_refined && design->hiss_share > 0;
+}
+
+/* Whoever states the noise's law, or asks for the filter's own estimate, gets all that the filter finds. */
+static bool is_gated(const Design *design)
+{
+    return design->is_audio && design->is_refined && isnan(design->law.shape) && isnan(design->scale);
 }
 
 static double scale_of_noise(const Signal *noise, int channel, NoiseLaw law, Arena *arena)
@@ -39,14 +46,16 @@ static bool study(const Survey *survey, void *findings, Verdict *verdict)
     Verdict hiss = {0};
     if ((design.is_audio || design.is_refined) && !hiss_study(survey, &found->hiss, &hiss))
         return false;
+    if (is_gated(&design) && !gate_study(survey, &found->hiss.steady, &found->gate))
+        return false;
     if (!design.is_audio)
         found->hiss.lowering = (Polyphase){.up = 1, .down = 1};
     for (int i = 0; i < survey->stretch_count && !design.is_refined; i++)
         for (int c = 0; survey->stretches[i].kind == STRETCH_GIVEN_NOISE && c < survey->recording.channels; c++)
             found->given_scale[c] = scale_of_noise(&survey->stretches[i].signal, c, design.law, survey->arena);
-    snprintf(verdict->found, sizeof verdict->found, "Filtered with %d particles, order %d and lag %d.%s%.250s",
-             design.shape.particles, design.shape.order, design.shape.lag_frames, smooths_hiss(&design) ? " " : "",
-             smooths_hiss(&design) ? hiss.found : "");
+    snprintf(verdict->found, sizeof verdict->found, "Filtered with %d particles, order %d and lag %d. %s%s%.200s",
+             design.shape.particles, design.shape.order, design.shape.lag_frames, gate_describe(found->gate),
+             smooths_hiss(&design) ? " " : "", smooths_hiss(&design) ? hiss.found : "");
     return true;
 }
 
@@ -60,6 +69,9 @@ static bool filter_channels(const Segment *segment, const Design *design, const 
     const Findings *found = segment->findings;
     const Signal *signal = &segment->signal;
     const int tasks = is_twinned(signal) ? 1 : signal->channels;
+    Permit permit;
+    if (!gate_permit(found->gate, segment, removal, &permit))
+        return false;
     for (int c = 0; c < tasks; c++) {
         FilterTask task = {
             .channel = {signal->samples[c], signal->frames, segment->recording.rate_hz, segment->seed, segment->cpu,
@@ -67,6 +79,7 @@ static bool filter_channels(const Segment *segment, const Design *design, const 
             .first_frame = signal->first_frame,
             .lowering = found->hiss.lowering,
             .design = *design,
+            .permit = &permit,
             .watch = watch_part(watch, (double)c / tasks, (c + 1.0) / tasks),
             .removed = removal->removed[c],
             .variance = removal->variance[c],

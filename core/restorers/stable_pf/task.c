@@ -109,6 +109,19 @@ static void list_repairs(const FilterTask *task, const Impulses *impulses)
     }
 }
 
+static void keep_permitted(const Listener *listener, Impulses *impulses)
+{
+    const FilterTask *task = listener->task;
+    int64_t kept = 0;
+    for (int64_t i = 0; i < impulses->count; i++) {
+        const Impulse impulse = impulses->list[i];
+        if (permit_covers(task->permit, task->first_channel, logged_frame(listener, impulse.from),
+                          logged_frame(listener, impulse.from + impulse.frames)))
+            impulses->list[kept++] = impulse;
+    }
+    impulses->count = kept;
+}
+
 /* Filters the task's channel at the rate that it has. `band` is NULL unless that is lower than the recording's. */
 static bool find_noise(const FilterTask *task, const Band *band, Impulses *impulses)
 {
@@ -125,6 +138,7 @@ static bool find_noise(const FilterTask *task, const Band *band, Impulses *impul
     if (!run_filter(task, &estimate))
         return false;
     *impulses = impulses_find(channel, estimate.noise, estimate.variance, listener.thresholds);
+    keep_permitted(&listener, impulses);
     if (!task->design.is_refined) {
         spare_hiss(task, impulses);
         return true;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/math/polyphase.h"
+#include "core/restorers/gate/gate.h"
 #include "core/restorers/stable_pf/design.h"
 
 typedef struct {
@@ -9,6 +10,7 @@ typedef struct {
     int64_t first_frame; /* of the channel, in the recording */
     Polyphase lowering;  /* to the rate at which the filter works */
     Design design;
+    const Permit *permit;
     Watch watch;
 
     /* Zero to begin with; `variance` may be NULL. A refined design removes the impulses alone. */

@@ -51,6 +51,26 @@ class Clean(SoundCase):
                 self.assertIsNone(self.summary["alpha"])
                 self.assertFalse(any(stage["removed_db"] for stage in self.summary["stages"]))
 
+    def test_the_filters_leave_percussion_untouched_and_say_so(self):
+        def check(restorer):
+            for name in ("drum_roll", "loop_tabla", "loop_amen"):
+                clean = sample(name, 7)
+                np.testing.assert_array_equal(self.restore(clean, restorer), clean)
+                self.assertTrue(self.summary["untouched"])
+                self.assertIn("no clicks", self.summary["stages"][0]["found"])
+        self.each(("stable-pf", "ekf"), check)
+
+    def test_one_click_in_a_long_clean_recording_is_mended_and_nothing_else(self):
+        clean = np.tile(sample("loop_tabla", 7), 2)
+        clicked, place = clean.copy(), int(3.47 * RATE)
+        clicked[place:place + 3] += (0.4, -0.3, 0.1)
+
+        def check(restorer):
+            result = self.restore(clicked, restorer)
+            self.assertGreater(gain_db(clean, clicked, result), 10)
+            self.assertLess(np.abs(np.flatnonzero(result != clicked) - place).max(), 0.01 * RATE)
+        self.each(CLICK_RESTORERS, check)
+
     def test_attacks_keep_their_peaks(self):
         clean = sample("loop_tabla", 3)
         beats = clean[:clean.size // 8192 * 8192].size

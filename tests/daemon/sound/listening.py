@@ -11,8 +11,8 @@ from support.programs import SAMPLES, ScratchCase, settings, shellac
 RATE = 44100
 LEVEL = 0.05
 RESTORERS = ("auto", "stable-pf", "ekf", "garch-pf", "gabor-smcmc", "declick", "dehum")
-HISS_RESTORERS = ("auto", "garch-pf", "gabor-smcmc")
-CLICK_RESTORERS = ("auto", "declick")
+HISS_RESTORERS = ("auto", "stable-pf", "ekf", "garch-pf", "gabor-smcmc")
+CLICK_RESTORERS = ("auto", "stable-pf", "ekf", "declick")
 
 
 def load(path, seconds, rate=RATE):
