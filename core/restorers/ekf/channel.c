@@ -34,12 +34,12 @@ static int64_t take_clicks(const EkfChannel *channel, const EkfBlock *block, int
     int64_t end = to;
     for (EkfEvent event = ekf_next_event(&channel->model, block, from); event.from < to;
          event = ekf_next_event(&channel->model, block, event.to)) {
-        if (!(event.probability >= LEAST_PROBABILITY) ||
-            !channel->admit_repair(channel->context, block->from + event.from, block->from + event.to,
-                                   event.probability))
+        if (!(event.probability >= LEAST_PROBABILITY))
             continue;
-        for (int64_t t = event.from; t < event.to; t++)
-            channel->removed[block->from + t] = excess_at(channel, block, t);
+        const Repair wanted = {block->from + event.from, event.to - event.from, .probability = event.probability};
+        const Repair repair = channel->admit_repair(channel->context, wanted);
+        for (int64_t t = repair.frame; t < repair.frame + repair.frames; t++)
+            channel->removed[t] = excess_at(channel, block, t - block->from);
         end = max_int(end, event.to);
     }
     return end;

@@ -15,8 +15,8 @@ typedef struct {
 
     float *removed, *variance; /* zero to begin with; `variance` may be NULL */
 
-    /* Hears of each repair, in order, and says whether it may be made. */
-    bool (*admit_repair)(void *context, int64_t from, int64_t to, float probability);
+    /* Hears of each repair, in order, and returns the part of it that may be made. */
+    Repair (*admit_repair)(void *context, Repair repair);
     void *context;
 } EkfChannel;
 

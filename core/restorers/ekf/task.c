@@ -21,21 +21,31 @@ typedef struct {
     int channel;
 } Mends;
 
-static bool keep_mend(void *context, int64_t from, int64_t to, float probability)
+static Repair keep_mend(void *context, Repair repair)
 {
     Mends *list = context;
-    if (list->band) {
-        from = band_whole_frame(list->band, from);
-        to = max_int(band_whole_frame(list->band, to), from + 1);
+    const Band *band = list->band;
+    const int64_t end = repair.frame + repair.frames;
+    Repair whole = {repair.frame, repair.frames, list->channel, .probability = repair.probability};
+    if (band) {
+        whole.frame = band_whole_frame(band, repair.frame);
+        whole.frames = max_int(band_whole_frame(band, end) - whole.frame, 1);
     }
-    if (!permit_covers(list->permit, list->channel, from, to))
-        return false;
+    const Repair kept = permit_trim(list->permit, whole);
+    if (kept.frames == 0)
+        return (Repair){0};
     if (list->count == list->capacity) {
         list->capacity = 2 * list->capacity + 256;
         list->mends = memory_resize(list->mends, list->capacity, sizeof *list->mends);
     }
-    list->mends[list->count++] = (Mend){from, to, probability};
-    return true;
+    list->mends[list->count++] = (Mend){kept.frame, kept.frame + kept.frames, kept.probability};
+    if (!band)
+        return kept;
+    if (kept.frames < whole.frames) {
+        repair.frame = max_int(band_low_frame(band, kept.frame), repair.frame);
+        repair.frames = min_int(band_low_frame(band, kept.frame + kept.frames) + 1, end) - repair.frame;
+    }
+    return repair;
 }
 
 /* `top` is the band above the working rate's. With no hiss to remove, all that is far from a repair stays exact. */

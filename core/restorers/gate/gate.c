@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "core/math/scalar.h"
 #include "core/restorers/auto/impulses.h"
 #include "core/restorers/chain/logbook.h"
 #include "core/restorers/declick/declick.h"
@@ -79,12 +80,20 @@ bool gate_permit(Gate gate, const Segment *segment, const Removal *removal, Perm
     return is_done;
 }
 
-bool permit_covers(const Permit *permit, int channel, int64_t from, int64_t to)
+Repair permit_trim(const Permit *permit, Repair repair)
 {
+    if (!permit->is_limited)
+        return repair;
+    const int64_t end = repair.frame + repair.frames;
+    int64_t from = end, to = repair.frame;
     for (int64_t i = 0; i < permit->count; i++) {
         const Repair *click = &permit->clicks[i];
-        if (click->channel == channel && click->frame < to && from < click->frame + click->frames)
-            return true;
+        if (click->channel == repair.channel && click->frame < end && repair.frame < click->frame + click->frames) {
+            from = min_int(from, click->frame);
+            to = max_int(to, click->frame + click->frames);
+        }
     }
-    return !permit->is_limited;
+    repair.frame = max_int(from, repair.frame);
+    repair.frames = max_int(min_int(to, end) - repair.frame, 0);
+    return repair;
 }

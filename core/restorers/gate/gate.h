@@ -28,5 +28,5 @@ typedef struct {
 /* Borrows removal->removed, and leaves it zero. False if the watch said to stop. */
 bool gate_permit(Gate gate, const Segment *segment, const Removal *removal, Permit *permit);
 
-/* Whether the frames [from, to) of a channel may be repaired. */
-bool permit_covers(const Permit *permit, int channel, int64_t from, int64_t to);
+/* Cuts a repair down to the clicks that it overlaps. It has no frames left if there are none. */
+Repair permit_trim(const Permit *permit, Repair repair);

@@ -115,8 +115,11 @@ static void keep_permitted(const Listener *listener, Impulses *impulses)
     int64_t kept = 0;
     for (int64_t i = 0; i < impulses->count; i++) {
         const Impulse impulse = impulses->list[i];
-        if (permit_covers(task->permit, task->first_channel, logged_frame(listener, impulse.from),
-                          logged_frame(listener, impulse.from + impulse.frames)))
+        const int64_t from = logged_frame(listener, impulse.from);
+        const Repair repair = {.frame = from,
+                               .frames = logged_frame(listener, impulse.from + impulse.frames) - from,
+                               .channel = task->first_channel};
+        if (permit_trim(task->permit, repair).frames > 0)
             impulses->list[kept++] = impulse;
     }
     impulses->count = kept;

@@ -2,7 +2,8 @@
 import numpy as np
 from scipy import signal
 
-from sound.listening import HISS_RESTORERS, RATE, RESTORERS, SoundCase, gain_db, hiss, level_db, load, sample, tone
+from sound.listening import (CLICK_RESTORERS, HISS_RESTORERS, RATE, RESTORERS, SoundCase, crackle, gain_db, hiss,
+                             level_db, load, sample, tone)
 from support.programs import CORPUS, needs_corpus
 
 
@@ -49,15 +50,21 @@ class Hiss(SoundCase):
         # A short model lets more hiss through under the tone than beside it, which this measure counts as uneven.
         self.each([name for name in HISS_RESTORERS if name != "ekf"], check)
 
-    def test_the_gain_is_the_same_at_every_rate(self):
-        clean = sample("guit_e_slide", 3)
-        noisy = clean + signal.oaconvolve(hiss(clean.size, 10), signal.firwin(201, 19000, fs=RATE), "same")
+    def gains_alike_at_every_rate(self, restorers, clean, noise):
+        noisy = clean + signal.oaconvolve(noise, signal.firwin(201, 19000, fs=RATE), "same")
 
         def check(restorer):
             gains = [self.gain(*(signal.resample_poly(audio, rate, RATE) for audio in (clean, noisy)), restorer,
                                rate=rate) for rate in (RATE, 96000, 192000)]
             self.assertLess(np.ptp(gains), 1, gains)
-        self.each(HISS_RESTORERS, check)
+            self.assertGreater(min(gains), 3)
+        self.each(restorers, check)
+
+    def test_the_gain_on_hiss_is_the_same_at_every_rate(self):
+        self.gains_alike_at_every_rate(HISS_RESTORERS, sample("guit_e_slide", 3), hiss(3 * RATE, 10))
+
+    def test_the_gain_on_crackle_is_the_same_at_every_rate(self):
+        self.gains_alike_at_every_rate(CLICK_RESTORERS, sample("guit_e_slide", 3), crackle(3 * RATE))
 
     def test_the_stereo_image_stays_where_it_was(self):
         clean = sample("guit_e_slide", 3)

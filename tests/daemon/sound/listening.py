@@ -30,6 +30,15 @@ def hiss(frames, snr_db, seed=1):
     return LEVEL * 10 ** (-snr_db / 20) * np.random.default_rng(seed).standard_normal(frames)
 
 
+def crackle(frames, seed=1):
+    """About 150 ticks a second, each a brief ring that peaks near the music's RMS."""
+    rng, noise, t = np.random.default_rng(seed), np.zeros(frames), np.arange(24)
+    for start in rng.integers(frames - t.size, size=150 * frames // RATE):
+        ring = np.exp(-t / rng.uniform(1, 5)) * np.cos(rng.uniform(0.3, 1.2) * t)
+        noise[start:start + t.size] += rng.choice([-1, 1]) * rng.uniform(0.5, 2) * LEVEL * ring
+    return noise
+
+
 def tone(hertz, seconds, rate=RATE):
     return LEVEL * np.sqrt(2) * np.sin(2 * np.pi * hertz * np.arange(int(seconds * rate)) / rate)
 
