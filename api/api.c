@@ -7,6 +7,9 @@
 #include "core/base/clock.h"
 #include "core/base/memory.h"
 
+/* Together they leave one of the four threads of libuv's pool to uploads. */
+enum { PICTURES_AT_ONCE = 2, SEARCHES_AT_ONCE = 1 };
+
 ApiConfig api_default_config(void)
 {
     return (ApiConfig){
@@ -19,7 +22,8 @@ Api *api_new(uv_loop_t *loop, Queue *queue, const ApiConfig *config, const Asset
 {
     Api *api = memory_new(1, sizeof *api);
     *api = (Api){.queue = queue, .config = *config, .page = page, .started_ms = clock_wall_ms()};
-    TAILQ_INIT(&api->waiting_pictures);
+    line_init(&api->pictures, PICTURES_AT_ONCE, "pictures");
+    line_init(&api->searches, SEARCHES_AT_ONCE, "searches by name");
     api->server = http_server_new(loop, &config->http, router_handle, api, error);
     if (!api->server) {
         free(api);

@@ -5,6 +5,7 @@
 #include <sys/queue.h>
 
 #include "api/api.h"
+#include "api/jobs/line.h"
 
 struct Api {
     Queue *queue;
@@ -14,15 +15,14 @@ struct Api {
     const Asset *page;
     int64_t started_ms;
     int64_t event_streams;
-    int drawing_pictures;
-    TAILQ_HEAD(, Drawing) waiting_pictures;
+    Line pictures, searches;
     LIST_HEAD(, Patch) patches; /* the resumable uploads that are being written */
 };
 
 typedef struct Route Route;
 
 /* A plain value, lent to the route's function. */
-typedef struct {
+struct Call {
     Api *api;
     Queue *queue;
     Exchange *exchange;
@@ -31,7 +31,7 @@ typedef struct {
     bool is_signed;            /* let in by a link, and not by a token */
     char id[64];               /* the {id} of the path, as the client wrote it */
     char prefix[PREFIX_BYTES]; /* to put before each path that we give out */
-} Call;
+};
 
 /* A copy that holds its exchange, to be the context of a callback. */
 Call *call_keep(const Call *call);

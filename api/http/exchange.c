@@ -35,14 +35,24 @@ static void choose_id(Exchange *exchange)
         snprintf(exchange->id, sizeof exchange->id, "%08" PRIx32 "-%" PRIu64, server->run_tag, ++server->requests);
 }
 
-static Exchange *open_exchange(Connection *connection, const char *method, const char *path)
+/* A request may name the whole URL, as one that was meant for a proxy does (RFC 9112, 3.2.2). */
+static const char *path_of_target(const char *target)
+{
+    Slice rest = slice_of(target);
+    if (!slice_skip(&rest, "http://") && !slice_skip(&rest, "https://"))
+        return target;
+    const char *path = strchr(rest.bytes, '/');
+    return path ? path : "/";
+}
+
+static Exchange *open_exchange(Connection *connection, const char *method, const char *target)
 {
     Exchange *exchange = memory_new(1, sizeof *exchange);
     exchange->server = connection->server;
     exchange->connection = connection;
     exchange->holds = 1;
     exchange->method = method;
-    exchange->path = path;
+    exchange->path = path_of_target(target);
     exchange->started = exchange->window_started = clock_monotonic_seconds();
     if (exchange_header(exchange, "Transfer-Encoding"))
         exchange->body_bytes = -1;

@@ -97,9 +97,14 @@ static ssize_t read_stream(void *context, uint64_t position, char *bytes, size_t
 
 void exchange_send_stream(Exchange *exchange, const char *type)
 {
-    if (can_answer(exchange))
-        answer(exchange, MHD_HTTP_OK, type,
-               MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_BYTES, read_stream, exchange, NULL));
+    if (!can_answer(exchange))
+        return;
+    struct MHD_Response *response =
+        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_BYTES, read_stream, exchange, NULL);
+    /* The library ends a chunked answer with a last chunk even for HEAD, which would spoil the connection's next. */
+    if (response && strcmp(exchange->method, "HEAD") == 0)
+        MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+    answer(exchange, MHD_HTTP_OK, type, response);
 }
 
 void exchange_write(Exchange *exchange, const char *bytes, size_t length)

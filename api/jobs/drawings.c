@@ -1,5 +1,4 @@
-/* Spectrograms and playable excerpts, made on libuv's pool. Only a few are made at once, so that uploads always find
- * a free thread; the rest wait in line, and leave it if their clients do. */
+/* Spectrograms and playable excerpts, made in their turn on libuv's pool. */
 #include <stdlib.h>
 
 #include "api/gate.h"
@@ -7,12 +6,10 @@
 #include "core/base/memory.h"
 #include "core/pipeline/pictures/pictures.h"
 
-enum { MOST_AT_ONCE = 2, CACHE_SECONDS = 86400 };
-static const double LONGEST_WAIT_SECONDS = 60;
+enum { CACHE_SECONDS = 86400 };
 
-typedef struct Drawing {
-    TAILQ_ENTRY(Drawing) link;
-    Call *call;
+typedef struct {
+    Turn turn;
 
     /* The pool's, while it works. */
     uv_work_t work;
@@ -23,17 +20,12 @@ typedef struct Drawing {
     Error error;
 } Drawing;
 
-static void free_drawing(Drawing *drawing)
+static void free_drawing(void *state)
 {
-    call_free(drawing->call);
+    Drawing *drawing = state;
+    call_free(drawing->turn.call);
     text_free(&drawing->bytes);
     free(drawing);
-}
-
-static void leave_line(Drawing *drawing)
-{
-    TAILQ_REMOVE(&drawing->call->api->waiting_pictures, drawing, link);
-    exchange_set_hooks(drawing->call->exchange, NULL, NULL);
 }
 
 static void draw(uv_work_t *work)
@@ -42,13 +34,11 @@ static void draw(uv_work_t *work)
     drawing->is_made = picture_make(drawing->folder.text, &drawing->query, &drawing->bytes, &drawing->error);
 }
 
-static void start_next(Api *api);
-
 static void after_drawing(uv_work_t *work, int status)
 {
     (void)status;
     Drawing *drawing = work->data;
-    const Call *call = drawing->call;
+    const Call *call = drawing->turn.call;
     if (drawing->is_made) {
         exchange_set_header(call->exchange, "Cache-Control", "private, max-age=%d", CACHE_SECONDS);
         call_send_text(call, 200, drawing->query.kind == PICTURE_SPECTROGRAM ? "image/png" : "audio/wav",
@@ -60,50 +50,33 @@ static void after_drawing(uv_work_t *work, int status)
             job_free(job);
         }
     }
-    call->api->drawing_pictures--;
-    start_next(call->api);
+    line_finish(&drawing->turn);
     free_drawing(drawing);
 }
 
-static void start_next(Api *api)
-{
-    Drawing *drawing = TAILQ_FIRST(&api->waiting_pictures);
-    if (!drawing || api->drawing_pictures >= MOST_AT_ONCE)
-        return;
-    leave_line(drawing);
-    api->drawing_pictures++;
-    uv_queue_work(exchange_loop(drawing->call->exchange), &drawing->work, draw, after_drawing);
-}
-
-static void on_given_up(void *state)
+static void begin_drawing(void *state)
 {
     Drawing *drawing = state;
-    exchange_set_header(drawing->call->exchange, "Retry-After", "5");
-    call_refuse(drawing->call, 503, "busy", "too many pictures are being made just now: try again shortly");
-    leave_line(drawing);
-    free_drawing(drawing);
-}
-
-static void on_closed(void *state)
-{
-    leave_line(state);
-    free_drawing(state);
+    uv_queue_work(exchange_loop(drawing->turn.call->exchange), &drawing->work, draw, after_drawing);
 }
 
 static bool set_parameter(void *state, const char *key, const char *value)
 {
     Drawing *drawing = state;
-    return gate_is_own_parameter(drawing->call, key) || picture_set(&drawing->query, key, value, &drawing->error);
+    return gate_is_own_parameter(drawing->turn.call, key) || picture_set(&drawing->query, key, value, &drawing->error);
 }
 
 static void join_line(const Call *call, PictureKind kind)
 {
-    static const Hooks hooks = {.alarm = on_given_up, .stopping = on_given_up, .closed = on_closed};
     Job *job = call_job(call);
     if (!job)
         return;
     Drawing *drawing = memory_new(1, sizeof *drawing);
-    *drawing = (Drawing){.call = call_keep(call), .work.data = drawing, .query = picture_query(kind)};
+    *drawing = (Drawing){
+        .turn = {call_keep(call), begin_drawing, free_drawing, .state = drawing},
+        .work.data = drawing,
+        .query = picture_query(kind),
+    };
     drawing->folder = queue_job_folder(call->queue, &job->id);
     job_free(job);
     if (!exchange_visit_parameters(call->exchange, set_parameter, drawing)) {
@@ -111,10 +84,7 @@ static void join_line(const Call *call, PictureKind kind)
         free_drawing(drawing);
         return;
     }
-    TAILQ_INSERT_TAIL(&call->api->waiting_pictures, drawing, link);
-    exchange_set_hooks(call->exchange, &hooks, drawing);
-    exchange_set_alarm(call->exchange, LONGEST_WAIT_SECONDS);
-    start_next(call->api);
+    line_join(&call->api->pictures, &drawing->turn);
 }
 
 void drawings_get_spectrogram(const Call *call)

@@ -99,7 +99,7 @@ static bool read_line(Multipart *parser, Slice *input, Error *error)
     const size_t searched = input->length < LONGEST_LINE ? input->length : LONGEST_LINE;
     const char *end = memmem(input->bytes, searched, "\r\n", 2);
     if (!end)
-        return searched < LONGEST_LINE || refuse(error, "a part's header is too long");
+        return searched < LONGEST_LINE || refuse(error, "a part's header is too long, or does not end in CR LF");
     Slice line = {input->bytes, (size_t)(end - input->bytes)};
     advance(input, line.length + 2);
     if (parser->place == AFTER_BOUNDARY) {

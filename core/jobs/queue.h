@@ -37,6 +37,12 @@ Job *queue_get(Queue *queue, const User *caller, const char *id, Error *error);
 bool queue_list(Queue *queue, const User *caller, const JobQuery *query, JobVisitor *visit, void *context, Cursor *next,
                 Error *error);
 
+/* The same, for a query by name, which may take long: it is put to the database on libuv's pool. `error` is NULL on
+ * success. */
+typedef void PageDone(void *context, const Cursor *next, const Error *error);
+void queue_search(Queue *queue, const User *caller, const JobQuery *query, JobVisitor *visit, PageDone *done,
+                  void *context);
+
 /* The folder that core/pipeline/pipeline.h describes. A file that is open stays readable after a delete. */
 Path queue_job_folder(const Queue *queue, const Id *id);
 

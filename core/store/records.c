@@ -78,6 +78,29 @@ void job_free(Job *job)
     free(job);
 }
 
+static const char *copy_if_any(const char *text)
+{
+    return text ? memory_copy_text(text) : NULL;
+}
+
+JobQuery job_query_copy(const JobQuery *query)
+{
+    JobQuery copy = *query;
+    copy.external_id = copy_if_any(query->external_id);
+    copy.name = copy_if_any(query->name);
+    copy.owner = copy_if_any(query->owner);
+    copy.after = copy_if_any(query->after);
+    return copy;
+}
+
+void job_query_clear(JobQuery *copy)
+{
+    free((char *)copy->external_id);
+    free((char *)copy->name);
+    free((char *)copy->owner);
+    free((char *)copy->after);
+}
+
 void upload_free(Upload *upload)
 {
     if (!upload)

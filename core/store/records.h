@@ -89,6 +89,10 @@ typedef struct {
     int limit;               /* 1 or more */
 } JobQuery;
 
+/* A copy owns its texts, until it is cleared. */
+JobQuery job_query_copy(const JobQuery *query);
+void job_query_clear(JobQuery *copy);
+
 /* Safe in a URL as it is. Empty after the last page. */
 typedef struct {
     char text[64];

@@ -12,6 +12,10 @@ typedef struct Store Store;
 
 /* Makes the database if there is none, and migrates an older one. A newer one is refused untouched. */
 Store *store_open(const char *state_folder, Error *error);
+
+/* One more connection to a database that store_open has open, which can only read. */
+Store *store_open_reader(const char *state_folder, Error *error);
+
 void store_close(Store *store);
 
 typedef struct {

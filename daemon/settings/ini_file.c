@@ -41,14 +41,21 @@ static char *next_line(char *buffer, int bytes, void *context)
     return buffer;
 }
 
-/* Takes off quotes, and a comment: a semicolon, or a hash after a blank. Lists may have each item quoted. */
-static bool clean_value(const char *given, Text *value, Error *error)
+/* Within other text than a number, either sign may be a part of a word. */
+static bool begins_comment(const char *at, bool begins_word, bool is_number)
+{
+    const bool ends_word = !at[1] || isspace((unsigned char)at[1]);
+    return (*at == '#' || *at == ';') && (is_number || begins_word || (*at == ';' && ends_word));
+}
+
+/* Takes off quotes and a comment. Lists may have each item quoted. */
+static bool clean_value(const Setting *key, const char *given, Text *value, Error *error)
 {
     size_t kept = 0;
     text_append(value, "", 0);
     for (const char *at = given; *at; at++) {
         const bool begins_word = at == given || isspace((unsigned char)at[-1]);
-        if ((*at == '#' && begins_word) || (*at == ';' && (begins_word || !at[1] || isspace((unsigned char)at[1]))))
+        if (begins_comment(at, begins_word, key->most != 0))
             break;
         const char *end = at;
         if ((*at == '"' || *at == '\'') && (begins_word || at[-1] == ',')) {
@@ -95,7 +102,8 @@ static int on_pair(void *context, const char *section, const char *name, const c
     Reading *reading = context;
     const Setting *key = find_key(section, name, &reading->error);
     Text value = {0};
-    reading->has_failed = !key || !clean_value(given, &value, &reading->error) || !set_once(reading, key, value.bytes);
+    reading->has_failed =
+        !key || !clean_value(key, given, &value, &reading->error) || !set_once(reading, key, value.bytes);
     text_free(&value);
     return !reading->has_failed;
 }

@@ -1,7 +1,10 @@
 /* Finding and listing jobs: from a ticket while there is one, and otherwise from the database. */
 #include <math.h>
+#include <stdlib.h>
 
+#include "core/base/memory.h"
 #include "core/jobs/sharing/forecast.h"
+#include "core/jobs/state/chores.h"
 #include "core/pipeline/tables.h"
 
 Path queue_job_folder(const Queue *queue, const Id *id)
@@ -71,10 +74,84 @@ static void visit_row(void *context, const Job *row)
         listing->visit(listing->context, &job);
 }
 
+static int64_t owner_shown_to(const User *caller)
+{
+    return !caller || caller->is_admin ? -1 : caller->number;
+}
+
 bool queue_list(Queue *queue, const User *caller, const JobQuery *query, JobVisitor *visit, void *context, Cursor *next,
                 Error *error)
 {
     Listing listing = {queue, query->states, visit, context};
-    const int64_t owner = !caller || caller->is_admin ? -1 : caller->number;
-    return store_list_jobs(queue->store, owner, query, visit_row, &listing, next, error);
+    return store_list_jobs(queue->store, owner_shown_to(caller), query, visit_row, &listing, next, error);
+}
+
+typedef struct {
+    Listing listing;
+    PageDone *done;
+
+    /* The pool's, while it works. */
+    Path state_folder;
+    int64_t owner;
+    JobQuery query; /* owns its texts */
+    Id *found;
+    int found_count;
+    Cursor next;
+} Search;
+
+static void note_found(void *context, const Job *row)
+{
+    Search *search = context;
+    search->found[search->found_count++] = row->id;
+}
+
+static bool search_in_pool(void *context, Error *error)
+{
+    Search *search = context;
+    Store *store = store_open_reader(search->state_folder.text, error);
+    const bool is_good =
+        store && store_list_jobs(store, search->owner, &search->query, note_found, search, &search->next, error);
+    store_close(store);
+    return is_good;
+}
+
+/* The rows are read afresh, since a job may have ended or been deleted meanwhile. */
+static bool visit_found(Search *search, Error *error)
+{
+    for (int i = 0; i < search->found_count; i++) {
+        Job *row = store_get_job(search->listing.queue->store, search->found[i].text, error);
+        if (row)
+            visit_row(&search->listing, row);
+        else if (error->kind != ERROR_NOT_FOUND)
+            return false;
+        job_free(row);
+    }
+    return true;
+}
+
+static void finish_search(void *context, const Error *failure)
+{
+    Search *search = context;
+    Error error;
+    if (!failure && !visit_found(search, &error))
+        failure = &error;
+    search->done(search->listing.context, &search->next, failure);
+    job_query_clear(&search->query);
+    free(search->found);
+    free(search);
+}
+
+void queue_search(Queue *queue, const User *caller, const JobQuery *query, JobVisitor *visit, PageDone *done,
+                  void *context)
+{
+    Search *search = memory_new(1, sizeof *search);
+    *search = (Search){
+        .listing = {queue, query->states, visit, context},
+        .done = done,
+        .state_folder = queue->config.state_folder,
+        .owner = owner_shown_to(caller),
+        .query = job_query_copy(query),
+        .found = memory_new(query->limit, sizeof(Id)),
+    };
+    chore_start(queue, search_in_pool, finish_search, search);
 }

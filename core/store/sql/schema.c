@@ -114,9 +114,19 @@ static void create_private(const char *path)
         close(fd);
 }
 
+static Path database_path(const char *state_folder)
+{
+    return path_of("%s%s/" STORE_FILE_NAME, state_folder[0] == '/' ? "" : "./", state_folder);
+}
+
+Store *store_open_reader(const char *state_folder, Error *error)
+{
+    return sql_connect(database_path(state_folder).text, SQLITE_OPEN_READONLY, error);
+}
+
 Store *store_open(const char *state_folder, Error *error)
 {
-    const Path path = path_of("%s%s/" STORE_FILE_NAME, state_folder[0] == '/' ? "" : "./", state_folder);
+    const Path path = database_path(state_folder);
     create_private(path.text);
     if (is_too_new(path.text, error))
         return NULL;

@@ -36,6 +36,12 @@ class WithUsers(SharedDaemonCase):
     def sign(self, client, job, body=b""):
         return client.post(job_path(job) + "/links", body, expect=200).json["links"]
 
+    def test_a_search_by_name_finds_only_ones_own(self):
+        job = self.alice.submit(short_wav(), restorer="dehum", name="hers.wav")
+        self.addCleanup(self.alice.delete, job_path(job), expect=204)
+        for name in ("he", "hers"):
+            self.assertEqual([len(user.jobs(name=name)) for user in (self.alice, self.bob, self.admin)], [1, 0, 1])
+
     def test_every_route_needs_a_token_but_those_that_describe_the_service(self):
         paths = self.daemon.get("/v1/openapi.json", expect=200).json["paths"]
         public = {("get", "/healthz"), ("get", "/v1/restorers"), ("get", "/v1/openapi.json"),

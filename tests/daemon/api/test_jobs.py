@@ -1,6 +1,7 @@
 """A job through every route that concerns it."""
 import csv
 import hashlib
+import contextlib
 import http.client
 import io
 import json
@@ -23,6 +24,21 @@ class FinishedJob(SharedDaemonCase):
                 body = self.daemon.get(link, expect=200).body
                 self.assertTrue(body or name == "clicks_txt")
                 self.assertEqual(self.daemon.request("HEAD", link, expect=200).body, b"")
+
+    def test_nothing_follows_the_headers_of_an_answer_to_head(self):
+        for name, link in self.links.items():
+            with self.subTest(name), self.daemon.socket() as sock:
+                sock.sendall(head("HEAD", link) + head("HEAD", "/healthz", {"Connection": "close"}))
+                heard = b""
+                with contextlib.suppress(ConnectionResetError):
+                    while piece := sock.recv(4096):
+                        heard += piece
+                self.assertRegex(heard, rb"\A(HTTP/1.1 200 OK\r\n(.+\r\n)+\r\n){1,2}\Z")
+
+    def test_a_request_may_name_the_whole_url(self):
+        with self.daemon.socket() as sock:
+            sock.sendall(head("GET", self.daemon.url + self.links["self"] + "?wait=1"))
+            self.assertEqual(read_answer(sock).json, self.job)
 
     def test_result_and_residual_add_up_to_the_original(self):
         (original,), (result,), (residual,) = (
@@ -99,6 +115,19 @@ class FinishedJob(SharedDaemonCase):
         self.assertEqual([job["id"] for job in self.daemon.jobs(external_id="a&b c", limit=2)], made[::-1])
         self.assertEqual(self.daemon.jobs(state="failed,cancelled"), [])
         self.assertIn(self.job, self.daemon.jobs(state="done", name="A.B", sort="review"))
+
+    def test_searches_by_name_take_turns_and_outlive_their_clients(self):
+        made = [self.daemon.submit(short_wav(), restorer="dehum", name=f"Zq {n}")["id"] for n in range(3)]
+        searches = [self.daemon.socket() for _ in range(40)]
+        for sock in searches:
+            self.addCleanup(sock.close)
+            sock.sendall(head("GET", "/v1/jobs?name=zq"))
+        for sock in searches[::2]:
+            sock.close()
+        for sock in searches[1::2]:
+            self.assertEqual([job["id"] for job in read_answer(sock).json["jobs"]], made[::-1])
+        self.assertEqual([job["id"] for job in self.daemon.jobs(name="zq ", limit=2)], made[::-1])
+        self.assert_problem(self.daemon.get("/v1/jobs?name=zq&after=x"), 400, "bad_cursor")
 
     def test_a_deleted_job_is_gone(self):
         job = self.daemon.wait(self.daemon.submit(short_wav(), restorer="dehum"))

@@ -113,6 +113,10 @@ class Refused(SharedDaemonCase):
         poll(lambda: not self.daemon.stored_files(), "the removal of every file", 20)
         self.assertEqual(self.daemon.jobs(), [])
 
+    def test_a_recording_that_curl_d_has_spoilt_gets_the_cure(self):
+        self.refuses(415, "not_audio", b"RIFF", {"Content-Type": "application/x-www-form-urlencoded"},
+                     naming="--data-binary @NAME, and never by -d")
+
     def test_what_is_not_audio_is_refused(self):
         for body in (b"", b"a=1&b=2", b"{}", bytes(range(256)) * 400):
             self.refuses(415, None, body)

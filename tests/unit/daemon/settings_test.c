@@ -21,6 +21,7 @@ Test(settings, a_file_means_the_same_however_it_is_saved)
         "max_queue=2000\nstate=my jobs\n[slurm]\npoll=90",
         "\xEF\xBB\xBFMax-Queue = 2,000\r\nSTATE = \"my jobs\"\r\n\r\n[Slurm]\r\nPoll = 1.5m\r\n",
         "[server] # a note\r  max queue : 2000 ; a note\r\tstate = 'my jobs'  # a note\rslurm.poll = 90 seconds;\r",
+        "max_queue=2000;a note\nstate=my jobs\n[slurm]\npoll=\"90s\"# a note",
         "; a note\nmax_queue\u00A0=\u00A02000\nstate = \u201Cmy jobs\u201D\n[ slurm ]\nslurm_poll = 90s\n",
     };
     for (size_t i = 0; i < COUNT_OF(files); i++) {
