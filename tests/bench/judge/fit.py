@@ -53,7 +53,8 @@ def predict(weights: list[np.ndarray], signs: np.ndarray) -> tuple[np.ndarray, n
 
 def descend(signs: np.ndarray, label: np.ndarray, weight: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
     """Adam (Kingma and Ba 2015) on the cross entropy, for standardised signs."""
-    weights = [rng.normal(0, 0.2, shape) for shape in ((SIGNS, HIDDEN_UNITS), HIDDEN_UNITS, (HIDDEN_UNITS, 2), 2)]
+    shapes = ([SIGNS, HIDDEN_UNITS], [HIDDEN_UNITS], [HIDDEN_UNITS, 2], [2])
+    weights = [rng.normal(0, 0.2, shape) for shape in shapes]
     means, squares = [np.zeros_like(w) for w in weights], [np.zeros_like(w) for w in weights]
     for step, rows in enumerate(rng.choice(len(label), (STEPS, BATCH), p=weight / weight.sum())):
         batch = signs[rows] + JITTER * rng.standard_normal((BATCH, SIGNS))
