@@ -175,6 +175,7 @@ json_t *outcome_make(const Folder *folder, const Totals *totals, json_t *warning
     json_t *summary = make_summary(folder, totals, error);
     if (!summary)
         return NULL;
+    outcome_warn_of_walls(warnings, folder, totals);
     return json_pack("{s{si si sI} si so so so so sO}", "input", "rate", layout->rate_hz, "channels", layout->channels,
                      "frames", (json_int_t)layout->frames, "segments", layout->segments, "cpu_types", name_cpus(totals),
                      "given_options", options_given(folder->request.options), "options", resolve_options(folder),

@@ -16,6 +16,9 @@ void totals_add(Totals *totals, const RemovalHead *head);
 /* The warnings that follow from the plan, as an array to add to. */
 json_t *outcome_warnings(const Folder *folder);
 
+/* Adds what the survey found of the walls, if the segments saw that merging them lost music. */
+void outcome_warn_of_walls(json_t *warnings, const Folder *folder, const Totals *totals);
+
 /* All but "files". It takes a reference of its own to `warnings`. */
 json_t *outcome_make(const Folder *folder, const Totals *totals, json_t *warnings, Error *error);
 

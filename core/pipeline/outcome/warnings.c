@@ -4,11 +4,8 @@
 
 #include "core/pipeline/options/chain_options.h"
 #include "core/pipeline/outcome/outcome.h"
-
-static void warn(json_t *warnings, const char *code, json_t *message)
-{
-    json_array_append_new(warnings, json_pack("{ss so}", "code", code, "message", message));
-}
+#include "core/pipeline/output/warning.h"
+#include "core/restorers/chain/builder.h"
 
 static bool has_run(const Folder *folder, const Restorer *restorer)
 {
@@ -28,9 +25,9 @@ static void warn_of_unused_options(json_t *warnings, const Folder *folder)
         const Restorer *restorer = restorer_at(i);
         for (int option = 0; option < restorer->option_count; option++)
             if (request.settings[i].is_given[option] && !has_run(folder, restorer))
-                warn(warnings, "option_unused",
-                     json_sprintf("%s.%s had no effect, since %s did not run", restorer->name,
-                                  restorer->options[option].key, restorer->name));
+                warning_add(warnings, "option_unused",
+                            json_sprintf("%s.%s had no effect, since %s did not run", restorer->name,
+                                         restorer->options[option].key, restorer->name));
     }
 }
 
@@ -39,13 +36,27 @@ json_t *outcome_warnings(const Folder *folder)
     const Measures *measures = &folder->plan.measures;
     json_t *warnings = json_array();
     if (measures->missing_frames > 0)
-        warn(warnings, "truncated",
-             json_sprintf("the file is cut off: %.3f s (%" PRId64 " frames) that its header promises are missing, and "
-                          "it was restored as far as it goes",
-                          (double)measures->missing_frames / folder->plan.layout.rate_hz, measures->missing_frames));
+        warning_add(
+            warnings, "truncated",
+            json_sprintf("the file is cut off: %.3f s (%" PRId64 " frames) that its header promises are missing, and "
+                         "it was restored as far as it goes",
+                         (double)measures->missing_frames / folder->plan.layout.rate_hz, measures->missing_frames));
     if (measures->gap_samples > 0)
-        warn(warnings, "non_finite_samples",
-             json_sprintf("%" PRId64 " samples were NaN or infinite, and were mended as gaps", measures->gap_samples));
+        warning_add(
+            warnings, "non_finite_samples",
+            json_sprintf("%" PRId64 " samples were NaN or infinite, and were mended as gaps", measures->gap_samples));
+    if (measures->has_wild_samples)
+        warning_add(warnings, "wild_samples",
+                    json_sprintf("samples past %.3g lie too far above the rest to be signal, and were mended as gaps",
+                                 measures->wild_level));
     warn_of_unused_options(warnings, folder);
     return warnings;
+}
+
+void outcome_warn_of_walls(json_t *warnings, const Folder *folder, const Totals *totals)
+{
+    const Chain *chain = folder->chains[0];
+    for (int i = 0; i < chain->count && totals->concerns[CONCERN_WALLS_DISAGREE][0].score > 0; i++)
+        if (stage_restorer(&chain->stages[i]) == &walls_stage)
+            warning_add(warnings, "walls_disagree", json_string(chain->stages[i].verdict.found));
 }

@@ -1,5 +1,6 @@
 #include "core/pipeline/survey/measure.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/math/scalar.h"
@@ -7,6 +8,7 @@
 
 enum {
     CELL_FRAMES = 256, /* levels are taken over cells of this length */
+    CELL_PARTS = 8,
     PIECE_CELLS = 32,
     PIECE_FRAMES = CELL_FRAMES * PIECE_CELLS,
     LEVEL_STEPS = 1024, /* of 3 dB each, in the histogram of the cells' levels */
@@ -16,6 +18,9 @@ static const double LARGEST_SAMPLE = 1e100; /* its square is still finite */
 static const double TYPICAL_QUANTILE = 0.7, LOUD_QUANTILE = 0.99;
 static const double MOST_LOUD_OVER_TYPICAL = 300; /* for a recording that is mostly near silence */
 static const double WILD_OVER_TYPICAL = 3e5;      /* a float removal of such a sample would drown the music under it */
+static const double MOST_CELL_OVER_PARTS = 100;   /* in power, so that a few outliers do not set a cell's level */
+static const double LOUDEST_AUDIO = 0x1p32;       /* floats that were scaled as 32-bit integers */
+static const double MOST_PEAK_OVER_TYPICAL = 1e8; /* the restorers' sums of squares must fit in a float */
 static const double BURST_OVER_NEIGHBOURS = 4;
 static const double NEEDLE_DROP_SECONDS = 3;
 
@@ -95,6 +100,35 @@ static void follow_bursts(Tally *tally, int c, int64_t frame)
     }
 }
 
+static int compare_powers(const void *left, const void *right)
+{
+    const double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+/* The median mean square of those parts of a cell that are not silent. A short series is a single cell. */
+static double median_part(const double *cell, int64_t count)
+{
+    double powers[CELL_PARTS] = {0};
+    size_t sounding = 0;
+    for (int part = 0; part < CELL_PARTS; part++) {
+        const int64_t from = count * part / CELL_PARTS, to = count * (part + 1) / CELL_PARTS;
+        double energy = 0;
+        for (int64_t i = from; i < to; i++)
+            energy += cell[i] * cell[i];
+        if (energy > 0)
+            powers[sounding++] = energy / (double)(to - from);
+    }
+    qsort(powers, sounding, sizeof *powers, compare_powers);
+    return powers[sounding / 2];
+}
+
+/* Only what passes full scale can be wild, so ordinary audio is spared the median. */
+static double cell_level(const double *cell, int64_t count, double mean_square)
+{
+    return mean_square > 1 ? fmin(mean_square, MOST_CELL_OVER_PARTS * median_part(cell, count)) : mean_square;
+}
+
 static void count_level(Tally *tally, double mean_square)
 {
     if (mean_square > 0) {
@@ -115,7 +149,7 @@ static void measure_piece(Tally *tally, double *samples, int64_t frames)
             loudest = fmax(loudest, measure_cell(tally, c, cell, count, frame));
             follow_bursts(tally, c, frame);
         }
-        count_level(tally, loudest / (double)count);
+        count_level(tally, cell_level(cell, count * channels, loudest / (double)count));
         for (int c = 0; c + 1 < channels; c += GROUP_CHANNELS) {
             double cross = 0;
             for (int64_t t = 0; t < count; t++)
@@ -134,20 +168,31 @@ static double level_quantile(const Tally *tally, double share)
     return exp2((step + 0.5 - LEVEL_STEPS / 2.0) / 2);
 }
 
+/* Loud cells count too, unless they are a run of garbage in what is otherwise audio. */
+static double typical_level(const Tally *tally)
+{
+    if (!tally->sounding_cells)
+        return WORKING_RMS;
+    const double usual = level_quantile(tally, TYPICAL_QUANTILE), loud = level_quantile(tally, LOUD_QUANTILE);
+    return usual <= 1 && loud > LOUDEST_AUDIO ? usual : fmax(usual, loud / MOST_LOUD_OVER_TYPICAL);
+}
+
 static void conclude(const Tally *tally)
 {
     Measures *measures = tally->measures;
-    const double typical = tally->sounding_cells ? fmax(level_quantile(tally, TYPICAL_QUANTILE),
-                                                        level_quantile(tally, LOUD_QUANTILE) / MOST_LOUD_OVER_TYPICAL)
-                                                 : WORKING_RMS;
-    measures->gain = exp2(round(log2(WORKING_RMS / typical)));
+    const double typical = typical_level(tally);
+    double peak = 0;
     measures->wild_level = clamp(WILD_OVER_TYPICAL * typical, 1, LARGEST_SAMPLE);
     for (int c = 0; c < tally->channels; c++) {
         ChannelMeasures *channel = &measures->channels[c];
         channel->rms = sqrt(tally->sums[c].energy / (double)max_int(1, measures->frames));
-        if (channel->peak > measures->wild_level) /* such samples say nothing of the level */
+        if (channel->peak > measures->wild_level) { /* such samples say nothing of the level */
             *channel = (ChannelMeasures){.rms = typical, .peak = measures->wild_level};
+            measures->has_wild_samples = true;
+        }
+        peak = fmax(peak, channel->peak);
     }
+    measures->gain = exp2(round(log2(WORKING_RMS / fmax(typical, peak / MOST_PEAK_OVER_TYPICAL))));
     for (int c = 0; c < tally->channels; c += GROUP_CHANNELS) {
         const double both = c + 1 < tally->channels ? sqrt(tally->sums[c].energy) * sqrt(tally->sums[c + 1].energy) : 0;
         measures->correlation[c / GROUP_CHANNELS] =

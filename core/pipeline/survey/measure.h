@@ -15,7 +15,8 @@ typedef struct {
     int64_t gap_samples; /* NaN or infinite */
     double gain;         /* a power of two that brings the typical level to WORKING_RMS */
     double wild_level;   /* a sample past this is so far above the rest that it counts as a gap too */
-    int spool_bytes;     /* of a sample in work/spool; 0 if the original can be sought */
+    bool has_wild_samples;
+    int spool_bytes; /* of a sample in work/spool; 0 if the original can be sought */
     ChannelMeasures channels[MOST_CHANNELS];
     double correlation[MOST_CHANNELS / GROUP_CHANNELS];
     int64_t roughest_frame[MOST_CHANNELS / GROUP_CHANNELS]; /* or -1 */

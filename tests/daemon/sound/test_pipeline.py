@@ -64,6 +64,31 @@ class Pipeline(ScratchCase):
         self.assertEqual(self.warnings(), ["non_finite_samples"])
         self.assertIn("33 samples", self.report["warnings"][0]["message"])
 
+    def test_garbage_floats_are_bridged_like_nans_however_short_the_recording(self):
+        for frames, wild in ((200, [100]), (2 * RATE, [1500]), (2 * RATE, range(100, 2 * RATE, 300)),
+                             (2 * RATE, range(1030, 1200))):
+            clean = waves.music(frames, RATE)
+            bridged, result = (self.restore([[bad if t in wild else x for t, x in enumerate(clean)]],
+                                            restorer="dehum")[0] for bad in (math.nan, -3e30))
+            self.assertGreater(waves.snr_db(bridged, result), 60, wild)
+            self.assertEqual(self.warnings(), ["wild_samples"])
+
+    def test_a_sound_in_a_long_tail_of_nearly_nothing_is_neither_wild_nor_an_overflow(self):
+        tail = waves.with_hiss([0] * 20 * RATE, 1e-30)
+        result, = self.restore([waves.music(400, RATE) + tail], restorer="declick")
+        self.assertGreater(waves.snr_db(waves.music(400, RATE), result), 20)
+        self.assertEqual(self.warnings(), [])
+
+    def test_merging_walls_that_cancel_or_differ_is_warned_of(self):
+        left = waves.music(2 * RATE, RATE)
+        other = [0.05 * math.sin(t * 1.1) for t in range(len(left))]
+        for right, words in (([-x for x in left], "channels=vertical"), (other, "channels=keep"), (left, None)):
+            self.restore([waves.with_hiss(left, 1e-3), waves.with_hiss(right, 1e-3, 2)], restorer="dehum",
+                         Channels="mono")
+            self.assertEqual(self.warnings(), ["walls_disagree"] if words else [])
+            if words:
+                self.assertIn(words, self.report["warnings"][0]["message"])
+
     def test_a_series_at_one_hertz_and_any_scale_is_traced_frame_by_frame(self):
         noisy = waves.with_stable_noise([0.1 * math.sin(t / 5) for t in range(200)], 1.4, 0.01)
         small, = self.restore([noisy], rate=1, restorer="stable-pf")
