@@ -53,7 +53,7 @@ static Decoder *open_decoder(const Source *source, Error *error)
     else if (!decoder && source->container == CONTAINER_OTHER)
         error_set(error, ERROR_NOT_AUDIO, "not_audio",
                   "this is not audio that shellac knows. It reads WAV, BWF, RF64, W64, AIFF, CAF, FLAC, Ogg, Opus and "
-                  "MP3. If it is a recording, convert it first: ffmpeg -i INPUT -vn -c:a pcm_s24le converted.wav");
+                  "MP3. If it is a recording, convert it first: " SOURCE_CONVERSION);
     else if (!decoder)
         source_damaged(source, "it has no whole Vorbis, Opus or FLAC stream", error);
     return decoder;

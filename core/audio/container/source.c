@@ -99,16 +99,13 @@ bool cursor_check(const Cursor *cursor, Error *error)
 bool source_refuse(const char *what, Error *error)
 {
     return error_set(error, ERROR_NOT_AUDIO, "unsupported_format",
-                     "this is %s, which shellac cannot read. Convert it first: "
-                     "ffmpeg -i INPUT -vn -c:a pcm_s24le -rf64 auto converted.wav",
-                     what);
+                     "this is %s, which shellac cannot read. Convert it first: " SOURCE_CONVERSION, what);
 }
 
 bool source_damaged(const Source *source, const char *reason, Error *error)
 {
     return error_set(error, ERROR_NOT_AUDIO, "not_audio",
-                     "this %s file cannot be read: %s. Copy it again from its source, or try: "
-                     "ffmpeg -i INPUT -c:a pcm_s24le converted.wav",
+                     "this %s file cannot be read: %s. Copy it again from its source, or try: " SOURCE_CONVERSION,
                      container_extension(source->container), reason);
 }
 

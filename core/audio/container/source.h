@@ -24,6 +24,9 @@ typedef struct {
 
 enum { ID3_HEADER_BYTES = 10 };
 
+/* The cure that every refusal of a file ends with. */
+#define SOURCE_CONVERSION "ffmpeg -i INPUT -vn -c:a pcm_s24le -rf64 auto converted.wav"
+
 /* What we know to be something else is refused here, by its name. */
 bool source_open(Source *source, const char *path, Error *error);
 void source_close(Source *source);

@@ -40,6 +40,14 @@ class Formats(FilesCase):
         self.assertLessEqual(numpy.abs(ours - theirs).max(), tolerance)
         self.assertNotIn("truncated", self.warnings)
 
+    def test_sox_reads_an_aiff_that_took_xml_of_odd_size_from_a_wav(self):
+        source = self.scratch / "xml.wav"
+        source.write_bytes(riff(fmt(), chunk(b"iXML", b"<BWFXML/>"), chunk(b"data", bytes(range(200)))))
+        self.restore(source, "aiff")
+        run("sox", self.result, self.scratch / "back.wav")
+        self.assertEqual(waves.read_wav(self.scratch / "back.wav"), waves.read_wav(source))
+        self.assertIn(b"iXML\0\0\0\x09<BWFXML/>", self.result.read_bytes())
+
     @needs_corpus
     def test_every_real_file_restores_in_its_own_format_as_ffmpeg_decodes_it(self):
         for path in sorted((CORPUS / "formats").iterdir()):

@@ -125,13 +125,13 @@ static bool wants_id3(const Metadata *metadata, const Tag *tag)
 void aiff_write(const Metadata *metadata, const AudioFormat *format, Side side, Sink *sink)
 {
     const bool is_abroad = !model_is_at_home(metadata, CONTAINER_AIFF);
-    if (side == SIDE_BEFORE_AUDIO && is_abroad) {
+    if (side == SIDE_BEFORE_AUDIO && is_abroad)
         write_texts(metadata, sink);
-        chunked_write_xml(metadata, CONTAINER_AIFF, sink);
-    }
     if (side == SIDE_BEFORE_AUDIO && (is_abroad || metadata->is_cut))
         write_markers(metadata, sink);
     chunked_carry(metadata, format, side, sink, carry_chunk);
     if (side == SIDE_AFTER_AUDIO)
         id3_write_chunk(metadata, wants_id3, CONTAINER_AIFF, sink);
+    if (side == SIDE_AFTER_AUDIO && is_abroad) /* last, since sox loses its place after an unknown chunk of odd size */
+        chunked_write_xml(metadata, CONTAINER_AIFF, sink);
 }
