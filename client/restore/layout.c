@@ -70,11 +70,18 @@ static char *claim_in_folder(Layout *layout, const char *folder, const char *nam
     return memory_copy_text(path.text);
 }
 
+/* The format that an extension stands for, or NULL if it cannot hold the depth that was asked for. */
+static const char *suitable_format(const Layout *layout, const char *extension)
+{
+    const char *format = extension_format(extension), *bits = options_text(layout->arguments->options, "bits");
+    return format && bits && strcmp(format, "flac") == 0 && strcmp(bits, "float") == 0 ? NULL : format;
+}
+
 /* Whether the recording's own name suits its result. */
 static bool keeps_name(const Layout *layout, const Task *task)
 {
     const char *asked = options_text(layout->arguments->options, "format");
-    const char *named = extension_format(name_extension(task->name));
+    const char *named = suitable_format(layout, name_extension(task->name));
     return named && (!asked || strcmp(asked, named) == 0);
 }
 
@@ -85,7 +92,7 @@ static const char *result_extension(const Layout *layout, const Task *task)
     const char *format = options_text(layout->arguments->options, "format");
     AudioReader *reader = format || deliver_is_stream(task->input) ? NULL : audio_open(task->input, &(Error){0});
     if (reader) {
-        format = extension_format(audio_info(reader)->extension);
+        format = suitable_format(layout, audio_info(reader)->extension);
         audio_close(reader);
     }
     return format ? format : "wav";

@@ -19,9 +19,20 @@ static bool set_by_extension(Options *options, const char *key, const char *mean
     return !meant || options_set(options, key, meant, error);
 }
 
+static bool check_float_wav(const Task *task, Product product, Error *error)
+{
+    const char *path = task->paths[product], *extension = path ? name_extension(path) : "";
+    const char *format = extension_format(extension);
+    return !extension_is_media(extension) || (format && strcmp(format, "wav") == 0) ||
+           error_set(error, ERROR_USAGE, "usage", "cannot write %s: the %s is float WAV, so name it .wav", path,
+                     product_info(product)->name);
+}
+
 static bool set_from_paths(Options *options, const Task *task, Error *error)
 {
     const char *result = task->paths[PRODUCT_RESULT], *access = task->paths[PRODUCT_ACCESS];
+    if (!check_float_wav(task, PRODUCT_RESIDUAL, error) || !check_float_wav(task, PRODUCT_UNCERTAINTY, error))
+        return false;
     if (result && !set_by_extension(options, "format", extension_format(name_extension(result)), result, error))
         return false;
     if (access && !set_by_extension(options, "access", extension_access(name_extension(access)), access, error))

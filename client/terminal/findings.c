@@ -1,5 +1,7 @@
 #include "client/terminal/findings.h"
 
+#include <string.h>
+
 #include "client/terminal/terminal.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
@@ -40,15 +42,19 @@ static void describe_clicks(const json_t *summary, Text *words)
 static void describe_noise(const json_t *summary, Text *words)
 {
     double removed_power = 0;
+    bool is_lowered = false;
     size_t index = 0;
     const json_t *stage = NULL;
-    json_array_foreach (json_object_get(summary, "stages"), index, stage)
-        removed_power += fmax(power_from_db(number(stage, "removed_db")), 0);
+    json_array_foreach (json_object_get(summary, "stages"), index, stage) {
+        const double power = fmax(power_from_db(number(stage, "removed_db")), 0);
+        removed_power += power;
+        is_lowered |= power > 0 && strcmp(terminal_member(stage, "restorer"), "declick") != 0;
+    }
     const double noise_dbfs = number(summary, "noise_dbfs");
-    if (removed_power > 0)
-        text_printf(words, "noise lowered");
+    if (removed_power > 0 || !isnan(noise_dbfs))
+        text_printf(words, is_lowered ? "noise lowered" : "steady noise left");
     if (!isnan(noise_dbfs))
-        text_printf(words, removed_power > 0 ? " from %.0f dBFS" : "noise left at %.0f dBFS", noise_dbfs);
+        text_printf(words, is_lowered ? " from %.0f dBFS" : " at %.0f dBFS", noise_dbfs);
     if (removed_power > 0)
         text_printf(words, " (what was removed is %.0f dB under the recording)",
                     fmax(-db_from_power(removed_power), 0));

@@ -32,6 +32,11 @@ class Formats(CommandCase):
         self.assertIn("ffmpeg", self.restore("box", "-o", "out", status=1).stderr)
         self.assertEqual(self.files("out"), ["a.mp3.wav", "a.wav", "b.wav"])
 
+    def test_a_flac_in_a_batch_becomes_wav_when_float_is_asked_for(self):
+        ffmpeg("-t", 1, "-i", GUITAR, self.write("box/a.wav").with_name("b.flac"))
+        self.restore("box", "-o", "out", "--set", "bits=float")
+        self.assertEqual(self.files("out"), ["a.wav", "b.wav"])
+
     def test_the_player_hears_every_format_as_ffmpeg_does(self):
         daemon = self.start()
         for name in ("a.mp3", "a.ogg", "a.opus", "a.flac", "a.aiff", "a.w64", "a.caf"):

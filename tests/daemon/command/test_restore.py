@@ -64,6 +64,7 @@ class OneRecording(CommandCase):
         for flags, words in ((["--trcae", "t"], "--trace"), (["--set", "qualty=best"], "quality"),
                              (["--set", "seed"], "KEY=VALUE"), (["--threads", "0"], "1 to"), (["--trace"], "needs"),
                              (["--set", "format=flac"], "does not agree"), (["-o", "b.mp3"], "--access"),
+                             (["--residual", "r.flac"], "float WAV"), (["--uncertainty", "u.mp3"], "float WAV"),
                              (["--residual", "./b.wav"], "its own name"), (["--set", "webhook=http://a/"], "--server")):
             self.assertIn(words, self.restore("a.wav", "-o", "b.wav", *flags, status=2).stderr)
         self.assertIn("-o OUTPUT", self.restore("a.wav", status=2).stderr)
@@ -98,6 +99,12 @@ class OneRecording(CommandCase):
         process.stdin.buffer.write(short_wav())
         process.stdin.close()
         self.assertEqual(process.wait(60), 1)
+
+    def test_mending_clicks_alone_is_not_told_as_lowering_the_noise(self):
+        self.write("c.wav", waves.wav_bytes([waves.with_clicks(waves.with_hiss(waves.music(8000, 8000), 1e-3), [3000])],
+                                            8000))
+        told = self.shellac("restore", "c.wav", "-o", "b.wav", "--restorer", "declick").stdout
+        self.assertRegex(told, r"\d clicks? mended; steady noise left \(")
 
     def test_json_and_quiet(self):
         told = json.loads(self.restore("a.wav", "-o", "b.wav", "--json").stdout)
