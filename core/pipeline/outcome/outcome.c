@@ -13,13 +13,13 @@ enum { MEDIAN_BINS = 1 << 14 };
 static const struct {
     const char *name;
     TraceColumn column;
-    double least;
     int decimals;
+    double least;
 } MEDIANS[] = {
-    {"alpha", TRACE_ALPHA, 0, 3},
-    {"alpha_low", TRACE_ALPHA_LOW, 0, 3},
-    {"alpha_high", TRACE_ALPHA_HIGH, 0, 3},
-    {"noise_dbfs", TRACE_NOISE_DB, -800, 1},
+    {"alpha", TRACE_ALPHA, 3, 0},
+    {"alpha_low", TRACE_ALPHA_LOW, 3, 0},
+    {"alpha_high", TRACE_ALPHA_HIGH, 3, 0},
+    {"noise_dbfs", TRACE_NOISE_DB, 1, -800},
 };
 
 typedef struct {

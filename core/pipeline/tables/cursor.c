@@ -50,12 +50,15 @@ static void locate_records(TableCursor *cursor)
     const int64_t sizes[] = {[TABLE_TRACE] = table_columns(head) * (int64_t)sizeof(float),
                              [TABLE_ALPHA_DENSITY] = ALPHA_POINTS * sizeof(float),
                              [TABLE_CLICKS] = sizeof(StoredRepair)};
-    cursor->offset = sizeof *head;
-    for (TableKind kind = TABLE_TRACE; kind < cursor->query.kind; kind++)
-        cursor->offset += counts[kind] * sizes[kind];
     const bool is_before = (double)head->own_to < cursor->query.from_seconds * (double)head->rate_hz;
-    cursor->records = is_before ? 0 : counts[cursor->query.kind];
-    cursor->record_bytes = sizes[cursor->query.kind];
+    cursor->offset = sizeof *head;
+    for (size_t kind = 0; kind < COUNT_OF(counts); kind++) {
+        cursor->records = is_before ? 0 : counts[kind];
+        cursor->record_bytes = sizes[kind];
+        if (kind == cursor->query.kind)
+            break;
+        cursor->offset += counts[kind] * sizes[kind];
+    }
     cursor->next = cursor->buffered_from = cursor->buffered_to = 0;
 }
 

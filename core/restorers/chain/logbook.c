@@ -180,7 +180,7 @@ void logbook_density(const SegmentLog *log, int channel, int64_t index, float de
     const float *sum = log->densities ? log->densities + (index * log->grid.channels + channel) * ALPHA_POINTS : NULL;
     const double area = sum ? density_area(sum) : 0;
     for (int i = 0; i < ALPHA_POINTS; i++)
-        density[i] = area > 0 ? (float)(sum[i] / area) : 0;
+        density[i] = sum && area > 0 ? (float)(sum[i] / area) : 0;
 }
 
 const Repair *logbook_repairs(const SegmentLog *log, int64_t *count)
