@@ -11,6 +11,7 @@ enum {
     DS64_ENTRY_BYTES = 12,
     DS64_MOST_ENTRIES = 16,
     MARKER_SLACK = 256, /* writers round their marker to whole frames */
+    LONGEST_TRAILER = 1 << 14,
 };
 
 static const int64_t SIZE_WRAP = INT64_C(1) << 32, UNKNOWN_SIZE = -1;
@@ -110,7 +111,7 @@ static Extent after_body(const ChunkWalk *walk, Extent rest, int64_t size)
 /* What programs write for the audio's size when they cannot go back to fill it in. */
 static bool is_marker(const ChunkWalk *walk, int64_t size)
 {
-    static const int64_t markers[] = {0x7F000000, 0x7FFFF000, 0x80000000, 0xFFFFFFFF};
+    static const int64_t markers[] = {0x7F000000, 0x7FFF0000, 0x7FFFF000, 0x80000000, 0xFFFFFFFF};
     const int empty = walk->container == CONTAINER_AIFF ? 8 : walk->container == CONTAINER_CAF ? 4 : 0;
     if (size <= empty || size > INT64_MAX - MARKER_SLACK)
         return true;
@@ -120,13 +121,37 @@ static bool is_marker(const ChunkWalk *walk, int64_t size)
     return false;
 }
 
+/* Whether `rest` is chunks, an ID3 tag, or the one and then the other, to its last byte. */
+static bool is_all_tags(const ChunkWalk *walk, Extent rest)
+{
+    for (Chunk chunk; peek(walk, rest, &chunk) && is_named(walk, &chunk);)
+        rest = after_body(walk, extent_from(rest, chunk_header_bytes(walk->container)), chunk.body.size);
+    return extent_id3_bytes(rest) == rest.size;
+}
+
+/* Audio of unknown size ends where the tags that a writer or a tagger appended begin. */
+static int64_t size_before_tags(const ChunkWalk *walk, Extent rest)
+{
+    static const char *const starts[] = {"LIST", "cue ", "bext", "iXML", "id3 ", "ID3"};
+    rest.size -= extent_id3_version_1(rest).size;
+    const Extent tail = extent_from(rest, max_int(0, rest.size - LONGEST_TRAILER));
+    uint8_t bytes[LONGEST_TRAILER];
+    extent_read(tail, bytes, sizeof bytes);
+    for (int64_t at = 0; at + 4 <= tail.size; at++)
+        for (size_t i = 0; i < sizeof starts / sizeof *starts; i++)
+            if (bytes[at] == (uint8_t)starts[i][0] && memcmp(bytes + at, starts[i], strlen(starts[i])) == 0 &&
+                is_all_tags(walk, extent_of_memory(bytes + at, (size_t)(tail.size - at))))
+                return rest.size - tail.size + at;
+    return rest.size;
+}
+
 /* `rest` runs from the audio's first byte to the end of the file. */
 static void settle_audio_size(const ChunkWalk *walk, Extent rest, Chunk *audio)
 {
     int64_t size = audio->promised_bytes;
     const bool is_followed = size >= 0 && size <= rest.size && starts_chunk(walk, after_body(walk, rest, size));
     if (!is_followed && is_marker(walk, size))
-        size = rest.size;
+        size = size_before_tags(walk, rest);
     else if (!is_followed && chunk_header_bytes(walk->container) == 8 && size < rest.size)
         size += (rest.size - size) / SIZE_WRAP * SIZE_WRAP;
     audio->promised_bytes = size;

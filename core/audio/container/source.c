@@ -10,7 +10,7 @@
 #include "core/base/file.h"
 #include "core/math/scalar.h"
 
-enum { MOST_LEADING_TAGS = 16, ID3_HAS_FOOTER = 0x10, SEARCHED_AT_ONCE = 4096 };
+enum { MOST_LEADING_TAGS = 16, ID3_HAS_FOOTER = 0x10, ID3_VERSION_1_BYTES = 128, SEARCHED_AT_ONCE = 4096 };
 
 Extent extent_part(Extent extent, int64_t offset, int64_t size)
 {
@@ -69,6 +69,12 @@ int64_t extent_id3_bytes(Extent extent)
         return 0;
     const bool has_footer = header[3] == 4 && header[5] & ID3_HAS_FOOTER;
     return ID3_HEADER_BYTES * (1 + has_footer) + bytes_syncsafe(header + 6);
+}
+
+Extent extent_id3_version_1(Extent extent)
+{
+    const Extent tag = extent_from(extent, extent.size - ID3_VERSION_1_BYTES);
+    return extent_starts_with(tag, "TAG", 3) ? tag : extent_from(extent, extent.size);
 }
 
 size_t cursor_read(Cursor *cursor, void *bytes, size_t length)

@@ -40,6 +40,9 @@ bool source_damaged(const Source *source, const char *reason, Error *error);
 /* The whole length of the ID3v2 tag that starts the extent, or 0 if none does. */
 int64_t extent_id3_bytes(Extent extent);
 
+/* The ID3v1 tag that ends the extent. It is empty if none does. */
+Extent extent_id3_version_1(Extent extent);
+
 Extent extent_of_memory(const void *bytes, size_t length);
 
 /* The part from `offset` on, of at most `size` bytes. It is empty if that lies outside. */

@@ -19,6 +19,16 @@ class Reading(FilesCase):
                 self.assertEqual(chunks(self.restore(with_sizes(*sizes)))[b"data"], AUDIO)
                 self.assertEqual(self.warnings, {})
 
+    def test_tags_after_streamed_audio_are_not_taken_for_more_of_it(self):
+        listed, tag = info(INAM=b"Title"), id3((b"TIT2", b"\0Title"))
+        old_tag = b"TAG" + b"Title".ljust(125, b"\0")
+        audio = AUDIO + b"LIST\2\0\0\0ab" + AUDIO[:100]
+        for size, tags in (0xFFFFFFFF, listed), (0x7FFF0000, listed + tag), (0, tag + old_tag), (0, old_tag), (0, b""):
+            with self.subTest((size, tags)):
+                result = self.restore(with_sizes(size, size, audio + tags))
+                self.assertEqual(chunks(result)[b"data"], audio)
+                self.assertEqual((b"Title" in result, self.warnings), (bool(tags), {}))
+
     def test_odd_layouts_are_ordinary(self):
         data, tag = chunk(b"data", AUDIO), id3((b"TIT2", b"\0Title"))
         sizes = chunk(b"ds64", struct.pack("<QQQI", 0, len(AUDIO), 2000, 0))

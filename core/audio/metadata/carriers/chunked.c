@@ -7,7 +7,7 @@
 
 #include "core/audio/metadata/id3/id3.h"
 
-enum { ID3_VERSION_1_BYTES = 128, HARMLESS_STRAY_BYTES = 8 };
+enum { HARMLESS_STRAY_BYTES = 8 };
 
 static const struct {
     const char *id, *tag;
@@ -24,8 +24,7 @@ void chunked_note_loss(Metadata *metadata, LossKind kind, const Chunk *chunk)
 static void note_stray_bytes(Metadata *metadata, Extent rest)
 {
     rest = extent_from(rest, extent_id3_bytes(rest));
-    if (extent_starts_with(extent_from(rest, rest.size - ID3_VERSION_1_BYTES), "TAG", 3))
-        rest.size -= ID3_VERSION_1_BYTES;
+    rest.size -= extent_id3_version_1(rest).size;
     const bool is_padding = !extent_number(rest, 0, 8, ORDER_BIG) && !extent_number(rest, rest.size / 2, 8, ORDER_BIG);
     char what[80];
     snprintf(what, sizeof what, "%" PRId64 " bytes at the file's end that are no whole chunk", rest.size);

@@ -7,13 +7,7 @@
 #include "core/audio/metadata/tags/names.h"
 #include "core/math/scalar.h"
 
-enum {
-    IS_UNSYNCHRONISED = 0x80,
-    HAS_EXTENDED_HEADER = 0x40,
-    VERSION_1_BYTES = 128,
-    CHAPTER_TIMES_BYTES = 16,
-    MOST_VALUES = 64
-};
+enum { IS_UNSYNCHRONISED = 0x80, HAS_EXTENDED_HEADER = 0x40, CHAPTER_TIMES_BYTES = 16, MOST_VALUES = 64 };
 
 /* Takes out the zero that was put after each 0xFF, lest old players took it for audio. */
 static Extent resynchronise(Metadata *metadata, Extent extent)
@@ -148,8 +142,8 @@ void id3_read_version_1(Metadata *metadata, Extent file)
         const char *name;
         int offset, bytes;
     } fields[] = {{"TITLE", 3, 30}, {"ARTIST", 33, 30}, {"ALBUM", 63, 30}, {"DATE", 93, 4}, {"COMMENT", 97, 30}};
-    const Extent tag = extent_from(file, file.size - VERSION_1_BYTES);
-    if (!extent_starts_with(tag, "TAG", 3))
+    const Extent tag = extent_id3_version_1(file);
+    if (!tag.size)
         return;
     for (size_t i = 0; i < COUNT_OF(fields); i++) {
         const Extent text =
