@@ -7,7 +7,7 @@
 #include "core/base/clock.h"
 #include "core/base/memory.h"
 
-/* Together they leave one of the four threads of libuv's pool to uploads. */
+/* Together they leave most threads of libuv's pool to uploads. */
 enum { PICTURES_AT_ONCE = 2, SEARCHES_AT_ONCE = 1 };
 
 ApiConfig api_default_config(void)

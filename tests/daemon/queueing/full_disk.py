@@ -36,9 +36,13 @@ class FullDisk(DaemonCase):
     def test_a_job_pauses_when_the_disk_fills_and_its_result_is_whole(self):
         options = {"restorer": "gabor-smcmc"}
         reference = self.daemon.wait(self.daemon.submit(long_wav(90), options))
+        blocker = occupy(self.daemon)
         job = self.daemon.submit(None, options, source=reference["id"])
+        gate = Gate(self.daemon, job, self.disk.view)
+        remove(self.daemon, blocker)
         await_state(self.daemon, job, "running")
         self.disk.fill(leaving=1 << 20)
+        gate.open()
         paused = await_job(self.daemon, job, lambda now: now["warnings"])
         self.assertEqual((paused["state"], paused["warnings"][0]["code"]), ("running", "disk_full"))
         await_problem(self.daemon, "disk_full")

@@ -36,7 +36,7 @@ def remove(client, job):
 
 def occupy(client):
     """Gives a job that is in the middle of its one segment, which is far longer than any test."""
-    job = client.submit(long_wav(25, 48000), SLOW)
+    job = client.submit(long_wav(25, 16000), SLOW)
     return await_job(client, job, lambda now: now["progress"] >= PLAN_PART)
 
 
@@ -112,11 +112,13 @@ class Receiver:
 
 
 class Gate:
-    """Makes a queued job's first file a named pipe. A worker that takes the job then hangs, as on a dead disk."""
+    """Makes a queued job's first file a named pipe. A worker that takes the job then hangs, as on a dead disk.
 
-    def __init__(self, daemon, job):
-        self.path = folder_of(daemon, job) / "request.json"
-        self.kept = daemon.folder / job["id"]
+    `view` is where the test sees the state folder, if the daemon sees it elsewhere."""
+
+    def __init__(self, daemon, job, view=None):
+        self.path = (view or daemon.state) / "jobs" / job["id"] / "request.json"
+        self.kept = (view or daemon.folder) / job["id"]
         self.path.rename(self.kept)
         os.mkfifo(self.path)
 

@@ -3,7 +3,7 @@ import os
 import time
 from pathlib import Path
 
-from queueing.helpers import (QUICK, Gate, await_health, await_job, await_problem, await_state,
+from queueing.helpers import (PLAN_PART, QUICK, Gate, await_health, await_job, await_problem, await_state,
                               cpu_seconds, folder_of, health, occupy, remove)
 from support.daemon import SLOW, DaemonCase, job_path, long_wav, poll, short_wav
 
@@ -39,17 +39,18 @@ class Turns(DaemonCase):
 
     def test_the_estimate_learns_from_the_job_itself(self):
         daemon = self.start("--workers", 1)
-        job = occupy(daemon)
-        self.assertIsNone(job["queue_position"])
         began = time.monotonic()
+        job = daemon.submit(long_wav(25, 16000), SLOW)
 
         def follows_its_pace(now):
-            spent, gained = time.monotonic() - began, now["progress"] - job["progress"]
-            self.assertEqual(now["state"], "running")
-            return spent > 1 and 1 / 3 < now["eta_seconds"] * gained / (spent * (1 - now["progress"])) < 3
+            spent, gained = time.monotonic() - began, now["progress"] - PLAN_PART
+            self.assertIsNone(now["finished"])
+            fit = now["eta_seconds"] * gained / (spent * (1 - now["progress"]))
+            return 1 / 2 < fit < 2 and now["eta_seconds"] > 3 * job["eta_seconds"]
 
-        ahead = await_job(daemon, job, follows_its_pace, "an estimate that fits the pace")
-        behind = daemon.submit(long_wav(25, 48000), SLOW)
+        ahead = await_job(daemon, job, follows_its_pace, "an estimate that has left the first guess for the true pace")
+        self.assertIsNone(ahead["queue_position"])
+        behind = daemon.submit(long_wav(25, 16000), SLOW)
         self.assertGreater(behind["eta_seconds"], ahead["eta_seconds"] / 3)
 
     def test_workers_run_below_the_loop_and_a_reload_changes_their_number(self):

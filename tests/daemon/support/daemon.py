@@ -28,7 +28,8 @@ from support.programs import SHELLACD, ScratchCase
 PATIENCE_SECONDS = 120
 FINAL_STATES = ("done", "failed", "cancelled")
 # Slow by the amount of work that is asked for, so that no tuning of a method makes a test's job end early.
-SLOW = {"restorer": "gabor-smcmc", "gabor-smcmc.sweeps": 200, "gabor-smcmc.particles": 200}
+SLOW = {"restorer": "gabor-smcmc", "gabor-smcmc.sweeps": 200, "gabor-smcmc.particles": 200,
+        "gabor-smcmc.burn_in": 1000, "gabor-smcmc.lag": 8}
 SANITIZER_REPORT = re.compile(r"(ERROR|WARNING|SUMMARY): \w+Sanitizer|runtime error:")
 
 
