@@ -8,6 +8,7 @@ from support import waves
 from support.programs import ScratchCase, settings, shellac
 
 RATE = 4000  # the lowest at which sound is taken as sound, so a segment has the fewest frames
+CLICK_RATE = 8000  # the lowest at which a lone click is surely told from a note
 
 
 class Pipeline(ScratchCase):
@@ -46,12 +47,13 @@ class Pipeline(ScratchCase):
         self.assertAlmostEqual(float(loudest["peak_dbfs"]), 20 * math.log10(0.4), delta=1.5)
 
     def test_a_protected_stretch_keeps_its_click_and_the_others_are_mended(self):
-        clean = waves.music(2 * RATE, RATE)
-        noisy = waves.with_clicks(waves.with_hiss(clean, 1e-4), [2400, 6400])
-        result, = self.restore([noisy], "--clicks", self.scratch / "clicks.csv", bits=24, protect="0.5-0.7")
+        clean = waves.music(2 * CLICK_RATE, CLICK_RATE)
+        noisy = waves.with_clicks(waves.with_hiss(clean, 1e-4), [4800, 12800])
+        result, = self.restore([noisy], "--clicks", self.scratch / "clicks.csv", rate=CLICK_RATE, bits=24,
+                               protect="0.5-0.7")
         original, = waves.read_wav(self.scratch / "in.wav")[0]
-        self.assertEqual(result[2000:2800], original[2000:2800])
-        self.assertLess(abs(result[6400] - clean[6400]), 0.1)
+        self.assertEqual(result[4000:5600], original[4000:5600])
+        self.assertLess(abs(result[12800] - clean[12800]), 0.1)
         self.assertFalse([row for row in self.rows("clicks.csv") if 0.5 <= float(row["time"]) < 0.699])
 
     def test_samples_that_are_not_numbers_are_bridged_with_a_warning(self):
@@ -98,10 +100,10 @@ class Pipeline(ScratchCase):
         self.assertEqual([float(row["time"]) for row in self.rows("trace.csv")], list(range(200)))
 
     def test_an_odd_number_of_channels_each_get_their_own_restoration(self):
-        cleans = [waves.music(RATE, RATE, level) for level in (0.1, 0.05, -0.08)]
-        noisy = [waves.with_clicks(waves.with_hiss(clean, 1e-4, seed), [1300 + 1000 * seed])
+        cleans = [waves.music(CLICK_RATE, CLICK_RATE, level) for level in (0.1, 0.05, -0.08)]
+        noisy = [waves.with_clicks(waves.with_hiss(clean, 1e-4, seed), [2600 + 2000 * seed])
                  for seed, clean in enumerate(cleans)]
-        for clean, before, after in zip(cleans, noisy, self.restore(noisy), strict=True):
+        for clean, before, after in zip(cleans, noisy, self.restore(noisy, rate=CLICK_RATE), strict=True):
             self.assertGreater(waves.snr_db(clean, after), waves.snr_db(clean, before) + 6)
 
     def test_a_vertical_cut_is_the_half_difference_of_its_walls(self):
