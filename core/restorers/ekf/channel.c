@@ -60,8 +60,10 @@ bool ekf_restore_channel(const EkfChannel *channel)
     const int64_t length = divide_up(frames, divide_up(frames, MOST_BLOCK_FRAMES));
     EkfBlock block = {0};
     float **const arrays[] = {&block.error, &block.spread, &block.click, &block.clean, &block.variance};
-    for (size_t i = 0; i < COUNT_OF(arrays); i++)
-        *arrays[i] = ARENA_NEW(channel->arena, float, length + 2 * margin);
+    const size_t count = COUNT_OF(arrays) - !channel->variance, room = length + 2 * margin;
+    float *memory = ARENA_NEW(channel->arena, float, count * room); /* in one piece, which can have huge pages */
+    for (size_t i = 0; i < count; i++)
+        *arrays[i] = memory + i * room;
 
     for (int64_t from = 0; from < frames;) {
         const int64_t to = min_int(from + length, frames);

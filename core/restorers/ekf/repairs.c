@@ -19,15 +19,18 @@ static const double EVEN_PROMINENCE = 12;
 static const double PROMINENCE_POWER = 2;
 static const double RISE_POWER = 3;
 
+/* The spread changes slowly, so one frame in this many tells its mean. */
+enum { SPREAD_STRIDE = 4 };
+
 /* The harmonic mean, which other clicks nearby do not raise. NAN if the block has none of these frames. */
 static double usual_spread(const EkfBlock *block, int64_t from, int64_t to)
 {
     from = max_int(from, 0);
     to = min_int(to, block->frames);
     float precision = 0;
-    for (int64_t t = from; t < to; t++)
+    for (int64_t t = from; t < to; t += SPREAD_STRIDE)
         precision += 1 / block->spread[t];
-    return to > from ? (to - from) / precision : NAN;
+    return to > from ? divide_up(to - from, SPREAD_STRIDE) / precision : NAN;
 }
 
 static double hindsight(const EkfModel *model, const EkfBlock *block, EkfEvent event)

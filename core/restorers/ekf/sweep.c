@@ -59,10 +59,11 @@ static void collect(const Sweep *sweep, int64_t step, const EkfStep *steps, int 
             block->spread[t] = steps[t - heard].spread[lane];
             block->click[t] = steps[t - heard].click[lane];
         }
-        for (int64_t t = max_int(smoothed, from); t < min_int(smoothed + count, to); t++) {
+        const int64_t first = max_int(smoothed, from), end = min_int(smoothed + count, to);
+        for (int64_t t = first; t < end; t++)
             block->clean[t] = steps[t - smoothed].clean[lane];
+        for (int64_t t = first; block->variance && t < end; t++)
             block->variance[t] = steps[t - smoothed].variance[lane];
-        }
     }
 }
 

@@ -8,7 +8,7 @@
 typedef struct {
     int64_t from, frames; /* within the channel */
     float *error, *spread, *click;
-    float *clean, *variance;
+    float *clean, *variance; /* `variance` may be NULL */
 } EkfBlock;
 
 /* The block's arrays must have room for its frames. False if the watch said to stop. */
