@@ -60,6 +60,16 @@ class Clean(SoundCase):
                 self.assertIn("no clicks", self.summary["stages"][0]["found"])
         self.each(("stable-pf", "ekf"), check)
 
+    def test_a_series_and_the_papers_models_are_filtered_without_evidence_of_damage(self):
+        clean = sample("loop_tabla", 1)
+
+        def check(restorer):
+            np.testing.assert_array_equal(self.restore(clean, restorer), clean)
+            for more in ({"rate": 100}, {f"{restorer}.model": "paper"}):
+                result = self.restore(clean, restorer, quality="fast", max_reduction_db=0, **more)
+                self.assertTrue((result != clean).any(), more)
+        self.each(("stable-pf", "ekf"), check)
+
     def test_one_click_in_a_long_clean_recording_is_mended_and_nothing_else(self):
         clean = np.tile(sample("loop_tabla", 7), 2)
         clicked, place = clean.copy(), int(3.47 * RATE)
