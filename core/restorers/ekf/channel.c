@@ -61,7 +61,7 @@ bool ekf_restore_channel(const EkfChannel *channel)
     EkfBlock block = {0};
     float **const arrays[] = {&block.error, &block.spread, &block.click, &block.clean, &block.variance};
     const size_t count = COUNT_OF(arrays) - !channel->variance, room = length + 2 * margin;
-    float *memory = ARENA_NEW(channel->arena, float, count * room); /* in one piece, which can have huge pages */
+    float *memory = ARENA_NEW(channel->arena, float, room *count); /* in one piece, which can have huge pages */
     for (size_t i = 0; i < count; i++)
         *arrays[i] = memory + i * room;
 

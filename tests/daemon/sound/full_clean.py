@@ -64,7 +64,7 @@ class Clean(SoundCase):
         clean = sample("loop_tabla", 1)
 
         def check(restorer):
-            np.testing.assert_array_equal(self.restore(clean, restorer), clean)
+            np.testing.assert_array_equal(self.restore(clean, restorer, max_reduction_db=0), clean)
             for more in ({"rate": 100}, {f"{restorer}.model": "paper"}):
                 result = self.restore(clean, restorer, quality="fast", max_reduction_db=0, **more)
                 self.assertTrue((result != clean).any(), more)
