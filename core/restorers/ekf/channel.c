@@ -60,8 +60,8 @@ bool ekf_restore_channel(const EkfChannel *channel)
     const int64_t length = divide_up(frames, divide_up(frames, MOST_BLOCK_FRAMES));
     EkfBlock block = {0};
     float **const arrays[] = {&block.error, &block.spread, &block.click, &block.clean, &block.variance};
-    const size_t count = COUNT_OF(arrays) - !channel->variance, room = length + 2 * margin;
-    float *memory = ARENA_NEW(channel->arena, float, room *count); /* in one piece, which can have huge pages */
+    const size_t count = COUNT_OF(arrays) - !channel->variance, room = length + 2 * margin, floats = count * room;
+    float *memory = ARENA_NEW(channel->arena, float, floats); /* in one piece, which can have huge pages */
     for (size_t i = 0; i < count; i++)
         *arrays[i] = memory + i * room;
 
