@@ -20,6 +20,9 @@ static bool has_run(const Folder *folder, const Restorer *restorer)
 
 static void warn_of_unused_options(json_t *warnings, const Folder *folder)
 {
+    if (folder->plan.layout.channels == 1 && strcmp(options_text(folder->request.options, "channels"), "vertical") == 0)
+        warning_add(warnings, "option_unused",
+                    json_string("channels=vertical had no effect, since the recording has one channel"));
     const ChainRequest request = options_chain_request(folder->request.options);
     for (int i = 0; i < restorer_count(); i++) {
         const Restorer *restorer = restorer_at(i);

@@ -110,6 +110,8 @@ class Pipeline(ScratchCase):
         clean = waves.music(RATE, RATE)
         result, = self.restore([clean, [-x for x in clean]], restorer="dehum", Channels="Vertical")
         self.assertGreater(waves.snr_db(clean, result), 90)
+        self.restore([clean], restorer="dehum", Channels="Vertical")
+        self.assertEqual(self.warnings(), ["option_unused"])
 
     def test_the_review_names_clipping_and_a_dead_channel(self):
         clipped = [max(-0.5, min(0.5, x)) for x in [0] * RATE + waves.music(RATE, RATE, 1)]
