@@ -7,7 +7,7 @@ export UBSAN_OPTIONS := print_stacktrace=1
 # Folders' rules.mk files add their own steps to these. Each step is a target, and they run one after another.
 TEST_ALL_STEPS := test-full
 LINT_STEPS := lint-c lint-python lint-shell
-in_turn = @set -e; for step in $(1); do $(MAKE) $$step; done
+in_turn = +@set -e; for step in $(1); do $(MAKE) $$step; done
 
 .PHONY: test test-unit test-programs test-all test-full unit-tests lint lint-c lint-python lint-shell format
 test:

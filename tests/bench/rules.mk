@@ -22,3 +22,8 @@ bench-sides bench-alpha bench-walls bench-review bench-deviations bench-speed be
 	$(PYTHON) tests/bench/$*.py
 
 include $(wildcard tests/bench/*/rules.mk)
+
+.PHONY: pictures
+pictures: demo
+	$(call need,bench)
+	$(PYTHON) tests/bench/pictures.py

@@ -2,6 +2,7 @@
  * when the result does, nor be a copy of it. Each sign gives a share of the removed energy, for a few seconds at a
  * time. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/math/ar.h"
 #include "core/math/floats.h"
@@ -10,9 +11,10 @@
 #include "core/restorers/chain/logbook.h"
 #include "core/restorers/review/review.h"
 
-enum { NOTE_SLICES = 6, MOST_CELLS = 24, NEIGHBOUR_BINS = 7, MOST_STEPS = 512, STEPS_AHEAD = 2 };
+enum { NOTE_SLICES = 6, MOST_CELLS = 24, NEIGHBOUR_BINS = 7, MOST_STEPS = 512, STEPS_AHEAD = 2, RUMBLE_POLES = 4 };
 static const double WINDOW_SECONDS = 3, SLICE_SECONDS = 0.046, STEP_SECONDS = 0.012;
 static const double LOWEST_NOTE_HZ = 60, HIGHEST_NOTE_HZ = 12000;
+static const double RUMBLE_CORNER_HZ = 100, SETTLING_SECONDS = 0.03;
 static const float NOTE_OVER_NEIGHBOURS = 4, HUM_OVER_ITS_LEAST = 2;
 static const double PAUSE_DB = -15; /* under the recording's level, the result may be only what is left of the noise */
 static const double RANK_DEVIATION = 0.577; /* of a uniform law from -1 to 1 */
@@ -26,7 +28,8 @@ typedef struct {
     ArKernels kernels;
     Stft *stft;
     int size, first_bin, end_bin;
-    float *slice, *cells; /* MOST_CELLS spectra */
+    float *slice, *cells;    /* MOST_CELLS spectra */
+    float *result, *removed; /* the window in hand, without its rumble */
     bool has_hum;
 } Listener;
 
@@ -35,11 +38,10 @@ static float *cell_at(const Listener *listener, int cell)
     return listener->cells + (int64_t)cell * fft_bins(listener->size);
 }
 
-static void analyse_cell(const Listener *listener, int64_t start, int64_t to, float *spectrum)
+static void analyse_cell(const Listener *listener, int64_t start, int64_t frames, float *spectrum)
 {
     for (int slice = 0; slice < NOTE_SLICES; slice++) {
-        stft_power(listener->stft, listener->review->removed, to, start + (int64_t)slice * listener->size,
-                   listener->slice);
+        stft_power(listener->stft, listener->removed, frames, start + (int64_t)slice * listener->size, listener->slice);
         for (int bin = 0; bin < fft_bins(listener->size); bin++)
             spectrum[bin] = (slice ? spectrum[bin] : 0) + listener->slice[bin];
     }
@@ -64,12 +66,12 @@ static bool is_note(const float *spectrum, int bin)
 }
 
 /* The share of the removed energy that stands in narrow peaks. */
-static double share_in_notes(const Listener *listener, int64_t from, int64_t to)
+static double share_in_notes(const Listener *listener, int64_t frames)
 {
     const int64_t length = (int64_t)NOTE_SLICES * listener->size;
-    const int cells = (int)min_int(MOST_CELLS, (to - from) / length);
+    const int cells = (int)min_int(MOST_CELLS, frames / length);
     for (int cell = 0; cell < cells; cell++)
-        analyse_cell(listener, from + cell * length, to, cell_at(listener, cell));
+        analyse_cell(listener, cell * length, frames, cell_at(listener, cell));
     double in_notes = 0, whole = 1e-30;
     for (int cell = 0; cell < cells; cell++) {
         const float *spectrum = cell_at(listener, cell);
@@ -92,14 +94,13 @@ static int compare_kept(const void *a, const void *b)
 
 /* How far the removed energy leans towards the moments just before the result is loud, beyond what chance allows. It
  * looks ahead, because a click that is only half mended is itself a loud moment. */
-static double share_that_swells(const Listener *listener, int64_t from, int64_t to)
+static double share_that_swells(const Listener *listener, int64_t frames)
 {
-    const Review *review = listener->review;
-    const int64_t size = llround(STEP_SECONDS * review->segment->recording.rate_hz);
-    const int64_t count = min_int(MOST_STEPS, (to - from) / size - STEPS_AHEAD);
+    const int64_t size = llround(STEP_SECONDS * listener->review->segment->recording.rate_hz);
+    const int64_t count = min_int(MOST_STEPS, frames / size - STEPS_AHEAD);
     Step steps[MOST_STEPS];
     for (int64_t i = 0; i < count; i++) {
-        const float *removed = review->removed + from + i * size, *kept = review->result + from + (i + 1) * size;
+        const float *removed = listener->removed + i * size, *kept = listener->result + (i + 1) * size;
         steps[i] = (Step){listener->kernels.dot(kept, kept, STEPS_AHEAD * size),
                           listener->kernels.dot(removed, removed, size)};
     }
@@ -113,25 +114,42 @@ static double share_that_swells(const Listener *listener, int64_t from, int64_t 
     return (lean - CHANCE_DEVIATIONS * RANK_DEVIATION * sqrt(squares)) / sum;
 }
 
-static void judge_window(const Listener *listener, int64_t from, int64_t to)
+/* Rumble is split between the result and the residual, and may be stronger than the music. It would pass for a copy. */
+static void copy_without_rumble(const float *x, int64_t frames, double rate_hz, float *copy)
+{
+    const float share = (float)(1 - exp(-2 * M_PI * RUMBLE_CORNER_HZ / rate_hz));
+    float lows[RUMBLE_POLES] = {x[0]};
+    for (int64_t t = 0; t < frames; t++) {
+        copy[t] = x[t];
+        for (int pole = 0; pole < RUMBLE_POLES; pole++) {
+            copy[t] -= lows[pole];
+            lows[pole] += share * copy[t];
+        }
+    }
+    memset(copy, 0, (size_t)min_int(frames, llround(SETTLING_SECONDS * rate_hz)) * sizeof *copy);
+}
+
+static void judge_window(const Listener *listener, int64_t from, int64_t frames)
 {
     const Review *review = listener->review;
-    const float *result = review->result + from, *removed = review->removed + from;
-    const double removed_energy = listener->kernels.dot(removed, removed, to - from);
-    if (removed_energy == 0)
+    const Recording *recording = &review->segment->recording;
+    if (listener->kernels.dot(review->removed + from, review->removed + from, frames) == 0)
         return;
-    const double kept_energy = listener->kernels.dot(result, result, to - from);
-    const double usual_energy = square(review->segment->recording.rms[review->channel]) * (double)(to - from);
-    const double pause_energy = power_from_db(PAUSE_DB) * usual_energy;
-    double share = share_in_notes(listener, from, to);
-    if (kept_energy > pause_energy || removed_energy > usual_energy / 2) {
+    copy_without_rumble(review->result + from, frames, recording->rate_hz, listener->result);
+    copy_without_rumble(review->removed + from, frames, recording->rate_hz, listener->removed);
+    const double removed = listener->kernels.dot(listener->removed, listener->removed, frames);
+    const double kept = listener->kernels.dot(listener->result, listener->result, frames);
+    const double usual = square(recording->rms[review->channel]) * (double)frames,
+                 pause = power_from_db(PAUSE_DB) * usual;
+    double share = share_in_notes(listener, frames);
+    if (kept > pause || removed > usual / 2) {
         const double copied =
-            listener->kernels.dot(result, removed, to - from) / sqrt(kept_energy * removed_energy + 1e-30);
-        share = fmax(share,
-                     fmax(COPY_WEIGHT * copied * fabs(copied), SWELL_WEIGHT * share_that_swells(listener, from, to)));
+            listener->kernels.dot(listener->result, listener->removed, frames) / sqrt(kept * removed + 1e-30);
+        share =
+            fmax(share, fmax(COPY_WEIGHT * copied * fabs(copied), SWELL_WEIGHT * share_that_swells(listener, frames)));
     }
-    const double level_db = db_from_power(clamp(share, 0, 1) * removed_energy / fmax(kept_energy, pause_energy));
-    log_concern(review->log, CONCERN_MUSIC_IN_RESIDUAL, review->channel, (from + to) / 2,
+    const double level_db = db_from_power(clamp(share, 0, 1) * removed / fmax(kept, pause));
+    log_concern(review->log, CONCERN_MUSIC_IN_RESIDUAL, review->channel, from + frames / 2,
                 review_ramp(share, USUAL_SHARE, HARMFUL_SHARE) * review_ramp(level_db, FAINT_DB, LOUD_DB));
 }
 
@@ -140,6 +158,9 @@ void review_residual(const Review *review)
     const Segment *segment = review->segment;
     const double rate_hz = segment->recording.rate_hz;
     const int size = fft_size_near(SLICE_SECONDS * rate_hz), bins = fft_bins(size);
+    const int64_t own_frames = segment->own_to - segment->own_from;
+    const int64_t windows = max_int(1, llround((double)own_frames / (WINDOW_SECONDS * rate_hz)));
+    const int64_t frames = own_frames / windows;
     const Listener listener = {.review = review,
                                .kernels = ar_kernels(segment->cpu),
                                .stft = stft_new((StftShape){STFT_HANN, size, size / 2}),
@@ -148,11 +169,10 @@ void review_residual(const Review *review)
                                .end_bin = (int)fmin(HIGHEST_NOTE_HZ * size / rate_hz, bins - NEIGHBOUR_BINS),
                                .slice = ARENA_NEW(segment->arena, float, bins),
                                .cells = ARENA_NEW(segment->arena, float, (size_t)MOST_CELLS *bins),
+                               .result = ARENA_NEW(segment->arena, float, frames),
+                               .removed = ARENA_NEW(segment->arena, float, frames),
                                .has_hum = logbook_has_column(review->log, TRACE_HUM_HZ)};
-    const int64_t frames = segment->own_to - segment->own_from;
-    const int64_t windows = max_int(1, llround((double)frames / (WINDOW_SECONDS * rate_hz)));
     for (int64_t i = 0; i < windows; i++)
-        judge_window(&listener, segment->own_from + frames * i / windows,
-                     segment->own_from + frames * (i + 1) / windows);
+        judge_window(&listener, segment->own_from + i * frames, frames);
     stft_free(listener.stft);
 }

@@ -122,6 +122,15 @@ class Pipeline(ScratchCase):
         self.assertAlmostEqual(reasons["clipping"]["time"], 1, delta=0.05)
         self.assertGreater(review["score"], 0.7)
 
+    def test_the_review_hears_notes_in_the_residual_but_not_rumble(self):
+        rumbling = [x + 0.1 * math.sin(2 * math.pi * 9 * t / RATE) + 0.03 * math.sin(2 * math.pi * 23 * t / RATE)
+                    for t, x in enumerate(waves.music(4 * RATE, RATE))]
+        self.restore([rumbling], restorer="dehum")
+        self.assertLess(self.report["summary"]["review"]["score"], 0.2)
+        self.restore([rumbling], restorer="dehum", **{"dehum.highpass_hz": 300})
+        self.assertEqual(self.report["summary"]["review"]["reasons"][0]["code"], "music_in_residual")
+        self.assertGreater(self.report["summary"]["review"]["score"], 0.8)
+
     def test_what_does_not_fit_the_recording_is_refused_by_name(self):
         whole = waves.wav_bytes([waves.music(RATE, RATE)], RATE)
         fast = whole[:24] + struct.pack("<II", 768000, 1536000) + whole[32:]
