@@ -11,6 +11,9 @@
 /* Under this rate a filter's false repairs would outnumber its true ones, however loud those are. */
 static const double MANY_CLICKS_HZ = 4;
 
+/* Below this rate declick misses even loud clicks, so its word is not asked. */
+static const double LEAST_RATE_HZ = 8000;
+
 /* Beyond doubt, and loud enough for `auto` to act on. */
 static bool is_plainly_noisy(const Survey *survey, const SteadyFindings *noise)
 {
@@ -30,7 +33,7 @@ static Settings declick_settings(void)
 bool gate_study(const Survey *survey, const SteadyFindings *noise, Gate *gate)
 {
     *gate = GATE_OPEN;
-    if (survey->recording.is_series || survey->settings.is_automatic || is_plainly_noisy(survey, noise) ||
+    if (survey->recording.is_series || survey->recording.rate_hz < LEAST_RATE_HZ || survey->settings.is_automatic || is_plainly_noisy(survey, noise) ||
         impulses_survey(survey).are_independent)
         return true;
     Survey asking = *survey;

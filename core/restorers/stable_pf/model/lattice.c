@@ -55,13 +55,15 @@ void lattice_fit(LatticeStage stage, const float *x, const float *weights, int c
 {
     float *forward = memcpy(scratch, x, count * sizeof *x), *backward = memcpy(scratch + count, x, count * sizeof *x);
     double weight = floats_sum(weights + 1, count - 1), reflections[LATTICE_MOST_ORDER] = {0}, reflection = 0,
-           variance = 0;
+           variance = count == 1 ? square(x[0]) : 0;
     for (int m = 0; m < order && m < count - 1; m++) {
         const LatticeSums sums = stage(forward + m, backward, weights + m, count - m, (float)reflection);
         if (!(sums.power > 0 && weight > 0))
             break;
         reflections[m] = reflection = clamp(-(double)sums.cross / sums.power, -MOST_REFLECTION, MOST_REFLECTION);
         variance = sums.power / weight * (1 - square(reflection));
+        if (fabs(reflection) == MOST_REFLECTION)
+            break; /* as for a constant: later errors would be smaller than this stage says, and shrink all of r */
         weight -= weights[m + 1];
     }
     autocorrelation_from(reflections, order, variance, r);
