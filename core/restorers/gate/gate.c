@@ -33,8 +33,8 @@ static Settings declick_settings(void)
 bool gate_study(const Survey *survey, const SteadyFindings *noise, Gate *gate)
 {
     *gate = GATE_OPEN;
-    if (survey->recording.is_series || survey->recording.rate_hz < LEAST_RATE_HZ || survey->settings.is_automatic || is_plainly_noisy(survey, noise) ||
-        impulses_survey(survey).are_independent)
+    if (survey->recording.is_series || survey->recording.rate_hz < LEAST_RATE_HZ || survey->settings.is_automatic ||
+        is_plainly_noisy(survey, noise) || impulses_survey(survey).are_independent)
         return true;
     Survey asking = *survey;
     asking.settings = declick_settings();

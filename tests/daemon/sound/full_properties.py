@@ -5,7 +5,7 @@ import numpy as np
 import soundfile
 from scipy import signal
 
-from sound.listening import RESTORERS, SoundCase, hiss, sample
+from sound.listening import RESTORERS, SoundCase, gain_db, hiss, sample, tone
 from support.programs import shellac
 
 CHAINS = RESTORERS + ("ekf,gabor-smcmc",)
@@ -41,6 +41,19 @@ class Properties(SoundCase):
                 if frames > 100:
                     self.assertEqual(np.argmax(signal.correlate(result, noisy)), frames - 1)
         self.each(CHAINS, check)
+
+    def test_a_series_that_barely_moves_keeps_its_level(self):
+        def check(restorer):
+            for series in (np.full(1, 0.3), np.full(300, 5.0), 5 + hiss(300, 54)):
+                np.testing.assert_allclose(self.restore(series, restorer, rate=1), series, rtol=0.001)
+        self.each(RESTORERS, check)
+
+    def test_a_lone_click_at_4_khz_is_mended_by_the_filters(self):
+        clean = tone(220, 2, 4000)
+        clicked = clean + hiss(clean.size, 54)
+        clicked[3000] += 0.4
+        self.each(("stable-pf", "ekf"), lambda restorer: self.assertGreater(
+            gain_db(clean, clicked, self.restore(clicked, restorer, rate=4000)), 10))
 
     def test_equal_channels_stay_equal(self):
         noisy = damaged(48000, 48000, np.random.default_rng(2))
