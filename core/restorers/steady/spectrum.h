@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
     SteadyKind kind;  /* as it was taken to be */
     bool is_expected; /* there is a reason besides the spectrum to think the recording noisy */
+    bool is_dwarfed;  /* by the clicks that were mended, so they are no sign that this noise came with them */
     SteadyBands bands;
     float level_db[STEADY_MOST_BANDS];
     float doubt_db[STEADY_MOST_BANDS]; /* the level's posterior standard deviation */

@@ -7,6 +7,7 @@
 #include "core/math/random.h"
 #include "core/math/scalar.h"
 #include "core/math/silence.h"
+#include "core/restorers/steady/clicks.h"
 
 /* The estimate takes about this share of a stage's time. */
 static const double ESTIMATE_SHARE = 0.15;
@@ -16,6 +17,12 @@ static const double MOST_REMOVED_SHARE = 0.5;
 
 /* Clicks with less than this share of the steady noise's power are no sign of a disc. */
 static const double LEAST_CLICK_SHARE = 0.01, CLICK_SECONDS = 5e-5;
+
+/* On a disc, the clicks seldom have more than this many times the power of the steady noise. */
+static const double DWARFING_RATIO = 2;
+
+/* Under this share of the groove's noise the needle is off the record, and the floor is only the amplifier's. */
+static const double NEEDLE_UP_SHARE = 0.03;
 
 /* A Wiener filter errs more than it thinks, since it is not told the music's variance, and misses what is faint. */
 static const float VARIANCE_GAIN = 1.4F, MISSED_POWER = 0.01F;
@@ -109,13 +116,13 @@ static bool is_whole(const Segment *segment)
 }
 
 /* Whether the survey adds anything to what this segment shows. */
-static bool is_survey_a_guide(const Segment *segment)
+static bool is_survey_a_guide(const Segment *segment, double clicks_power)
 {
     const SteadyFindings *found = segment->findings;
 
     if (is_whole(segment))
         return false;
-    return click_power(segment) < MOST_REMOVED_SHARE * (found->variance[0] + found->variance[1]);
+    return clicks_power < MOST_REMOVED_SHARE * (found->variance[0] + found->variance[1]);
 }
 
 static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise noises[GROUP_CHANNELS])
@@ -124,7 +131,8 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
     const int axes = segment->signal.channels;
     /* Neighbouring segments must not be treated differently, so the survey's judgement stands where it made one. */
     const bool is_judged = kind == STEADY_EITHER && found->asked == STEADY_EITHER && !is_whole(segment);
-    const bool is_guided = is_survey_a_guide(segment);
+    const double clicks_power = click_power(segment);
+    const bool is_guided = is_survey_a_guide(segment, clicks_power);
     for (int axis = 0; axis < axes; axis++) {
         noises[axis] = (SteadyNoise){.spectrum = found->spectrum[axis]};
         if (kind != STEADY_EITHER)
@@ -146,6 +154,8 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
             .known = found->source == STEADY_FROM_GROOVE ? &found->groove[axis]
                      : is_guided                         ? &found->spectrum[axis]
                                                          : NULL,
+            .least_power =
+                found->source == STEADY_FROM_GROOVE ? NEEDLE_UP_SHARE * steady_variance(&found->groove[axis]) : 0,
             .is_level = found->source == STEADY_FROM_GROOVE && !found->is_plain[axis],
             .may_drift_far = found->is_plain[axis]};
         const bool is_running = steady_estimate(&input, &noises[axis]);
@@ -153,6 +163,8 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
         if (!is_running)
             return false;
         noises[axis].spectrum.is_expected = steady_is_expected(found, &segment->settings, kind);
+        noises[axis].spectrum.is_dwarfed =
+            clicks_power / axes > DWARFING_RATIO * steady_variance(&noises[axis].spectrum);
     }
     return true;
 }
@@ -225,6 +237,7 @@ bool steady_restore(const Segment *segment, Removal *removal, SteadyMethod metho
 
 bool steady_restore_kind(const Segment *segment, Removal *removal, SteadyKind kind, SteadyMethod method)
 {
+    const SteadyFindings *found = segment->findings;
     SteadyNoise noises[GROUP_CHANNELS] = {0};
     if (!estimate_axes(segment, kind, noises))
         return false;
@@ -234,6 +247,9 @@ bool steady_restore_kind(const Segment *segment, Removal *removal, SteadyKind ki
         const Arena mark = *segment->arena;
         SteadyTask task = task_for(segment, removal, noises, axis);
         task.samples = samples_on(segment, axis);
+        if (task.most_share > 0 && task.noise->spectrum.kind == STEADY_SURFACE &&
+            segment->settings.quality != QUALITY_FAST)
+            task.clicks = steady_clicks_on(segment, removal->log, &found->axes, axis);
         if (task.most_share == 0)
             leave_alone(&task);
         else if (!method(&task))

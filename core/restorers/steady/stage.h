@@ -8,6 +8,7 @@
 typedef struct {
     const Segment *segment;
     const float *samples;     /* as long as the segment's signal */
+    const float *clicks;      /* that earlier stages mended on a disc's surface, as long again; or NULL */
     const SteadyNoise *noise; /* with at least one band */
     float most_share; /* of any cell's amplitude that may be removed. What is left is the even floor of the hiss */
     uint64_t seed;

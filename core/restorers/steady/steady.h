@@ -19,6 +19,7 @@ typedef struct {
     SteadyKind kind;
     double recording_power;      /* the whole recording's mean square, where these samples may be untypical of it */
     const SteadySpectrum *known; /* the same noise as seen elsewhere, which guides the bands that music hides here */
+    float least_power;           /* a moment with a lower mean square is skipped, as digital silence is */
     bool is_level;               /* follow no drift: music hides this noise, and would be followed in its place */
     bool may_drift_far;          /* the recording is known to be noisy, so a fade or a leap is the noise's own */
 } SteadyInput;

@@ -14,6 +14,10 @@ static const float FAINTEST_EXPECTED_DB = -52;
 static const float FAINTEST_WARY_DB[STEADY_KINDS] = {[STEADY_HISS] = -40, [STEADY_SURFACE] = -38};
 static const float RAMP_DB = 3;
 
+/* A surface that came with its clicks is treated in part from this much lower. Removing a small share gains much more
+ * if it is noise than it loses if it is music. */
+static const float SURFACE_TOE_DB = 4;
+
 /* A synthesiser or a cymbal can imitate hiss for a moment, or in a few bands. So `auto` wants it to last, and it counts
  * as fainter for each share of the audible band, short of the full cover, in which it does not lie bare. */
 static const double LEAST_SECONDS = 0.95;
@@ -69,8 +73,11 @@ void steady_weigh_need(const Recording *recording, const Settings *settings, con
         const double bare =
             axes->is_turned ? bare_variance(spectra[0]) + bare_variance(spectra[1]) : bare_variance(spectra[axis]);
         const double bare_db = db_from_power(bare) - db_from_power(steady_axis_power(recording, axes, axis));
-        const double least_db = faintest_db(recording, settings, spectra[axes->is_turned ? 0 : axis]);
-        need[axis] = bare > 0 ? clamp((bare_db - least_db) / RAMP_DB, 0, 1) : 0;
+        const SteadySpectrum *judged = spectra[axes->is_turned ? 0 : axis];
+        const double toe_db =
+            judged->kind == STEADY_SURFACE && !judged->is_expected && !judged->is_dwarfed ? SURFACE_TOE_DB : 0;
+        const double least_db = faintest_db(recording, settings, judged) - toe_db;
+        need[axis] = bare > 0 ? clamp((bare_db - least_db) / (RAMP_DB + toe_db), 0, 1) : 0;
     }
 }
 

@@ -1,6 +1,7 @@
 /* Spectrograms in tiles. */
 #include "core/restorers/steady/estimate/tiles.h"
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 
 static const double WINDOW_SECONDS[TILE_LENGTHS] = {0.186, 0.046, 0.012};
@@ -86,6 +87,8 @@ bool tiles_read(TileReader *reader, int row, float *db)
     reader->next_slice = end_slice;
     const int columns = reader->shape.columns;
     average_cells(reader, db);
+    if (reader->input->least_power > 0 && floats_sum(db, columns) < reader->input->least_power * columns)
+        return false;
     reader->lanes.log(db, db, columns);
     for (int k = 0; k < columns; k++)
         db[k] *= (float)(10 / M_LN10);

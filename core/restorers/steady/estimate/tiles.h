@@ -44,7 +44,8 @@ typedef struct {
 TileReader tiles_open(const SteadyInput *input, TileLength length);
 void tiles_close(TileReader *reader);
 
-/* Rows must be read in rising order. Returns false, and reads nothing, if the row touches digital silence. */
+/* Rows must be read in rising order. Returns false if the row touches digital silence, or is under the input's least
+ * power. */
 bool tiles_read(TileReader *reader, int row, float *db);
 
 typedef struct {

@@ -6,6 +6,12 @@
 #include "core/math/scalar.h"
 #include "core/restorers/steady/wiener/cells.h"
 
+/* Where clicks were mended, some of each is left, and fainter ones lie beside it. So a block's noise is this many times
+ * the steady noise: QUIET_SHARE - 1 + sqrt(1 + CLICK_GAIN * c), where c is the clicks' power in units of that noise.
+ * The root is there because the louder a click, the better it is mended. The quiet share is under 1 because a surface's
+ * estimate has a margin for its roughness, which the clicks now account for. */
+static const float QUIET_SHARE = 0.75F, CLICK_GAIN = 1;
+
 typedef struct {
     const SteadyTask *task;
     const Pilot *pilot;
@@ -16,6 +22,8 @@ typedef struct {
     float *noise, *precision, *pilot_gains; /* for each bin; the last takes the pilot's power to the noise's units */
     float complex *slices[CELL_SLICES];     /* these three are rings */
     float *powers[CELL_SLICES], *block_powers[CELL_SLICES];
+    float *calms[CELL_SLICES]; /* a ring too: each block's steady noise over all of its noise; only with clicks */
+    float *click_powers, *rough_precision;
     float *pilot_powers, *broad, *lasting, *summed, *music;
     float *pending; /* the removal under the last window, of which the first hop is complete */
 } Pass;
@@ -23,12 +31,13 @@ typedef struct {
 static void take_buffers(Pass *pass, Arena *arena)
 {
     const size_t room = (size_t)pass->blocks * CELL_BLOCK;
-    float **rows[] = {&pass->noise, &pass->precision, &pass->pilot_gains, &pass->pilot_powers,
-                      &pass->broad, &pass->lasting,   &pass->music};
+    float **rows[] = {&pass->noise,   &pass->precision, &pass->pilot_gains,  &pass->pilot_powers,   &pass->broad,
+                      &pass->lasting, &pass->music,     &pass->click_powers, &pass->rough_precision};
     for (size_t i = 0; i < COUNT_OF(rows); i++)
         *rows[i] = ARENA_NEW(arena, float, room);
     for (int i = 0; i < CELL_SLICES; i++) {
         pass->slices[i] = ARENA_NEW(arena, float complex, room);
+        pass->calms[i] = ARENA_NEW(arena, float, pass->blocks);
         pass->powers[i] = ARENA_NEW(arena, float, room);
         pass->block_powers[i] = ARENA_NEW(arena, float, pass->blocks);
     }
@@ -65,24 +74,47 @@ static float drift_of(const Pass *pass, int64_t t)
     return steady_drift_at(&pass->pilot->drift, stft_slice_start(shape, t) + shape.size / 2.0);
 }
 
+/* The precision of each bin of this slice, with what the clicks have left in it. */
+static const float *allow_for_clicks(Pass *pass, int64_t t)
+{
+    const SteadyTask *task = pass->task;
+    stft_power(pass->stft, task->clicks, task->segment->signal.frames, stft_slice_start(pass->window->shape, t),
+               pass->click_powers);
+    const float gain = CLICK_GAIN / CELL_BLOCK / drift_of(pass, t);
+    for (int block = 0; block < pass->blocks; block++) {
+        const int first = block * CELL_BLOCK;
+        float power = 0;
+        for (int k = first; k < first + CELL_BLOCK; k++)
+            power += pass->click_powers[k] * pass->precision[k];
+        const float calm = pass->calms[t % CELL_SLICES][block] = 1 / (QUIET_SHARE - 1 + sqrtf(1 + gain * power));
+        for (int k = first; k < first + CELL_BLOCK; k++)
+            pass->rough_precision[k] = calm * pass->precision[k];
+    }
+    return pass->rough_precision;
+}
+
 static void read_slice(Pass *pass, int64_t t)
 {
     const SteadyTask *task = pass->task;
     const int place = t % CELL_SLICES;
     stft_analyse(pass->stft, task->samples, task->segment->signal.frames, stft_slice_start(pass->window->shape, t),
                  pass->slices[place]);
-    pass->kernels.whiten(pass->slices[place], pass->precision, 1 / drift_of(pass, t), pass->blocks, pass->powers[place],
+    const float *precision = task->clicks ? allow_for_clicks(pass, t) : pass->precision;
+    pass->kernels.whiten(pass->slices[place], precision, 1 / drift_of(pass, t), pass->blocks, pass->powers[place],
                          pass->block_powers[place]);
 }
 
-static void read_pilot(Pass *pass, int64_t start)
+static void read_pilot(Pass *pass, int64_t t)
 {
+    const int64_t start = stft_slice_start(pass->window->shape, t);
     const Pilot *pilot = pass->pilot;
     if (!pilot->samples)
         return;
     stft_power(pass->pilot_stft, pilot->samples, pilot->count, pilot_sample_at(pilot, start), pass->pilot_powers);
     for (int k = 0; k <= pass->piloted_blocks * CELL_BLOCK; k++)
         pass->pilot_powers[k] *= pass->pilot_gains[k];
+    for (int k = 0; pass->task->clicks && k < pass->piloted_blocks * CELL_BLOCK; k++)
+        pass->pilot_powers[k] *= pass->calms[t % CELL_SLICES][k / CELL_BLOCK];
 }
 
 static void keep_noise(Pass *pass, int64_t t)
@@ -122,7 +154,7 @@ static void write_slice(Pass *pass, int64_t t)
     const SteadyTask *task = pass->task;
     const StftShape shape = pass->window->shape;
     const int64_t start = stft_slice_start(shape, t);
-    read_pilot(pass, start);
+    read_pilot(pass, t);
     keep_noise(pass, t);
     stft_synthesise(pass->stft, pass->slices[t % CELL_SLICES], 0, pass->pending, shape.size);
     emit(pass, start);
