@@ -124,3 +124,15 @@ Test(steady_estimate, even_hiss_is_told_from_a_crackling_surface)
         samples[n] *= n / 700 % 3 ? 1.5 : 1;
     cr_assert_eq(estimate(input).spectrum.kind, STEADY_SURFACE);
 }
+
+Test(steady_estimate, a_moment_with_the_needle_up_does_not_lower_the_estimate)
+{
+    sound_add_hiss(samples, HISS, 9);
+    for (int t = SOUND_FRAMES * 3 / 4; t < SOUND_FRAMES; t++)
+        samples[t] *= 0.03F;
+    SteadyInput input = input_of(SOUND_FRAMES);
+    input.is_level = true;
+    input.least_power = 0.03 * HISS * HISS;
+    const SteadySpectrum spectrum = estimate(input).spectrum;
+    cr_assert_float_eq(db_from_power(steady_variance(&spectrum)), HISS_DB, 2);
+}
