@@ -3,8 +3,8 @@
 #include "core/math/scalar.h"
 #include "core/restorers/declick/fit/music.h"
 
-/* The posterior takes the music's model and the click's envelope as known, which they are not. Measured on known
- * damage, the true squared error is this many times the variance that it gives. */
+/* The posterior takes the music's model and the click's envelope as known, which they are not. So its variance is
+ * widened by this factor, which is an allowance and was not fitted. */
 static const double VARIANCE_CORRECTION = 2;
 
 /* The band above the analysis is removed where it passes this many times its usual power. */
