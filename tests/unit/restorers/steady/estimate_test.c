@@ -4,7 +4,7 @@
 
 #include "core/math/scalar.h"
 #include "core/math/stft.h"
-#include "core/restorers/steady/steady.h"
+#include "core/restorers/steady/study.h"
 #include "tests/unit/restorers/steady/sounds.h"
 
 static Arena arena;
@@ -135,4 +135,23 @@ Test(steady_estimate, a_moment_with_the_needle_up_does_not_lower_the_estimate)
     input.least_power = 0.03 * HISS * HISS;
     const SteadySpectrum spectrum = estimate(input).spectrum;
     cr_assert_float_eq(db_from_power(steady_variance(&spectrum)), HISS_DB, 2);
+}
+
+Test(steady_estimate, auto_needs_nothing_done_to_dither_alone_but_treats_other_noise_as_faint)
+{
+    sound_add_hiss(samples, HISS, 10);
+    const SteadySpectrum spectrum = estimate(input_of(SOUND_FRAMES)).spectrum;
+    const Axes axes = axes_of_channels();
+    for (int is_dither = 0; is_dither < 2; is_dither++) {
+        const Recording recording = {.rate_hz = SOUND_RATE,
+                                     .frames = SOUND_FRAMES,
+                                     .channels = 1,
+                                     .gain = 512,
+                                     .rms = {HISS},
+                                     .peak = {(is_dither ? 1 : 1.3) / 64}};
+        double need[GROUP_CHANNELS];
+        steady_weigh_need(&recording, &(Settings){.is_automatic = true}, &axes,
+                          (const SteadySpectrum *const[]){&spectrum, &spectrum}, need);
+        cr_assert_eq(need[0], !is_dither, "a need of %g", need[0]);
+    }
 }
