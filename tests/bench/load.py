@@ -153,11 +153,11 @@ def time_with_backlog(folder: Path, queued: int, finished: int) -> dict[str, flo
         multiply_finished_job(daemon.state, finished)
         daemon.start()
         # Small on disk, and far slower to restore than to submit.
-        audio, options = short_wav(2), {**SLOW, "stable-pf.particles": 1024}
+        audio = short_wav(2)
         with ThreadPoolExecutor(16) as pool:
-            list(pool.map(lambda _: user.submit(audio, options), range(queued)))
+            list(pool.map(lambda _: user.submit(audio, SLOW), range(queued)))
         lists = ("", "state=queued", "state=done", "sort=review", "external_id=disc-7", "name=side+77.wav")
-        times = {"submit": medians(50, lambda: user.submit(audio, options))[0]}
+        times = {"submit": medians(50, lambda: user.submit(audio, SLOW))[0]}
         for query in lists:
             times[f"list {query}"] = medians(50, lambda: user.get(f"/v1/jobs?{query}", expect=200))[0]
         if daemon.get("/healthz").json["queued"] < 0.9 * queued:
