@@ -33,7 +33,7 @@ from support.tools import nginx, run  # noqa: E402
 from support.wire import head  # noqa: E402
 
 STREAMS = 200
-SLOW: dict[str, object] = {"restorer": "stable-pf", "quality": "best"}
+SLOW: dict[str, object] = {"restorer": "stable-pf", "quality": "best", "stable-pf.particles": 1024}
 MILLISECONDS = {"us": 1e-3, "ms": 1, "s": 1e3}
 
 

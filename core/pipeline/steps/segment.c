@@ -60,11 +60,14 @@ static bool keep_pass(Work *work, int group, const ChainPass *pass, Error *error
 {
     for (int stage = 0; stage < CHAIN_MOST_STAGES; stage++)
         work->head.groups[group].tallies[stage] = pass->tallies[stage];
+    const Span music = work->folder->plan.music;
     for (int kind = 0; kind < CONCERN_KINDS; kind++) {
         for (int i = 0; i < CONCERNS_OF_A_KIND; i++) {
             Concern concern = logbook_concerns(pass->total.log, kind)[i];
             concern.frame += pass->first_frame;
             concern.channel += group * GROUP_CHANNELS;
+            if (concern.frame < music.from || concern.frame >= music.to) /* a needle drop needs no ear */
+                concern.score *= kind == CONCERN_WALLS_DISAGREE || kind == CONCERN_DEAD_CHANNEL;
             work->head.groups[group].concerns[kind][i] = concern;
         }
     }
