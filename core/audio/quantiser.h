@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/audio/format.h"
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 
 typedef struct {
     AudioFormat format;

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/math/fourier/stft.h"
 #include "core/math/scalar.h"
-#include "core/math/stft.h"
 
 static const double FAINTEST_DB = -90, LOUDEST_DB = 20, REFERENCE_BAND_HZ = 20000;
 static const double MEL_CORNER_HZ = 700;

@@ -4,7 +4,7 @@
 
 #include "core/audio/reader.h"
 #include "core/base/memory.h"
-#include "core/math/fft.h"
+#include "core/math/fourier/fft.h"
 
 typedef struct {
     const char *path;

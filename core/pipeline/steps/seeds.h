@@ -1,7 +1,7 @@
 /* Random streams come from the seed, the segment and the stage, and never from the channel or the thread. */
 #pragma once
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/pipeline/options.h"
 
 enum { SEED_OF_SURVEY = -1 }; /* in place of a segment's number */

@@ -4,9 +4,9 @@
 
 #include <stdlib.h>
 
+#include "core/math/fourier/stft.h"
 #include "core/math/quantile.h"
 #include "core/math/scalar.h"
-#include "core/math/stft.h"
 
 enum {
     CELL_SLICES = 5,   /* a cell is about a quarter of a second */

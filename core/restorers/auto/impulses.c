@@ -2,7 +2,7 @@
  * prediction error is explained as well as one sample can, and counts as lone if that leaves little of it. */
 #include "core/restorers/auto/impulses.h"
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/math/quantile.h"
 #include "core/math/scalar.h"
 

@@ -4,7 +4,7 @@
  * or low-passed recording is filtered at a lower rate, at which its noise is white right up to the edge. */
 #pragma once
 
-#include "core/math/polyphase.h"
+#include "core/math/filters/polyphase.h"
 #include "core/restorers/steady/study.h"
 
 /* Plain bytes, fit for findings. A cliff in the steady noise counts only if `noise` is not NULL. */

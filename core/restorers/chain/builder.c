@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/math/scalar.h"
 #include "core/restorers/auto/noise.h"
 #include "core/restorers/chain/logbook.h"

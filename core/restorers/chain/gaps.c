@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/math/scalar.h"
 #include "core/restorers/review/review.h"
 

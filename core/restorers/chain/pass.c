@@ -1,8 +1,8 @@
 /* One segment's pass through a chain. Each stage sees what the earlier ones left, and its removal joins the total. */
 #include <string.h>
 
+#include "core/math/draws/random.h"
 #include "core/math/floats.h"
-#include "core/math/random.h"
 #include "core/math/scalar.h"
 #include "core/restorers/chain/builder.h"
 #include "core/restorers/chain/gaps.h"

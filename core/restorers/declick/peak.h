@@ -1,7 +1,7 @@
 /* The greatest magnitude in a run of samples. */
 #pragma once
 
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 #include "core/math/scalar.h"
 
 static inline float peak_magnitude(const float *values, int count)

@@ -2,7 +2,7 @@
  * each window's centre, and are scaled so that a cosine of amplitude A reads A. */
 #pragma once
 
-#include "core/math/stft.h"
+#include "core/math/fourier/stft.h"
 #include "core/restorers/restorer.h"
 
 typedef struct {

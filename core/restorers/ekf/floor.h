@@ -1,7 +1,7 @@
 /* The white noise that the filter's model asks for, and the band in which the recording has any. */
 #pragma once
 
-#include "core/math/polyphase.h"
+#include "core/math/filters/polyphase.h"
 #include "core/restorers/gate/gate.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* Restores one channel of a segment, at whatever rate the filter is to work, and logs what it did. */
 #pragma once
 
-#include "core/math/polyphase.h"
+#include "core/math/filters/polyphase.h"
 #include "core/restorers/ekf/channel.h"
 #include "core/restorers/gate/gate.h"
 

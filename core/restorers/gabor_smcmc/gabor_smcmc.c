@@ -1,7 +1,7 @@
 /* The restorer's options, and its three steps: whiten, sample, shrink. */
 #include "core/restorers/gabor_smcmc/gabor_smcmc.h"
 
-#include "core/math/fft.h"
+#include "core/math/fourier/fft.h"
 #include "core/math/scalar.h"
 #include "core/restorers/gabor_smcmc/residual.h"
 #include "core/restorers/gabor_smcmc/sampler/sampler.h"

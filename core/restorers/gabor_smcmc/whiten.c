@@ -2,11 +2,11 @@
  * synthesised. */
 #include "core/restorers/gabor_smcmc/whiten.h"
 
-#include "core/math/lanes.h"
-#include "core/math/random.h"
+#include "core/math/draws/lanes.h"
+#include "core/math/draws/random.h"
+#include "core/math/fourier/stft.h"
 #include "core/math/scalar.h"
 #include "core/math/silence.h"
-#include "core/math/stft.h"
 
 static const float WINDOW_SECONDS = 0.093F;
 enum { OVERLAP = 3 };

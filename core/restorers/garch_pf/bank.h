@@ -1,7 +1,7 @@
 /* A filter in every bin of the STFT, run over one axis of a segment. */
 #pragma once
 
-#include "core/math/stft.h"
+#include "core/math/fourier/stft.h"
 #include "core/restorers/garch_pf/filter.h"
 #include "core/restorers/steady/stage.h"
 

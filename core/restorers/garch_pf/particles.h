@@ -7,7 +7,7 @@
 
 #include <stdbool.h>
 
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 
 typedef float Lanes[LANES];
 

@@ -1,5 +1,5 @@
 /* The twin of particles.c, with a bin in each lane. */
-#include "core/math/lanes_avx2.h"
+#include "core/math/draws/lanes_avx2.h"
 #include "core/restorers/garch_pf/particles.h"
 
 /* Resampling compares every child with every parent, which beats a search only up to this many. */

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/math/floats.h"
+#include "core/math/fourier/stft.h"
 #include "core/math/scalar.h"
-#include "core/math/stft.h"
 #include "core/restorers/chain/logbook.h"
 #include "core/restorers/review/review.h"
 

@@ -1,6 +1,6 @@
 #include "core/restorers/review/review.h"
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/math/scalar.h"
 #include "core/restorers/chain/logbook.h"
 

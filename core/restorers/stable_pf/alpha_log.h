@@ -1,7 +1,7 @@
 /* Writes posteriors of alpha to a segment's log: the mean, the band and the density. Unknown ones are left out. */
 #pragma once
 
-#include "core/math/stable_track.h"
+#include "core/math/stable/track.h"
 #include "core/restorers/log.h"
 
 void alpha_log_posterior(SegmentLog *log, int channel, int64_t from, int64_t to, const AlphaPosterior *posterior);

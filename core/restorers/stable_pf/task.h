@@ -1,7 +1,7 @@
 /* The filter's work on one channel of a segment: the models, the particles, the impulses, and what is logged. */
 #pragma once
 
-#include "core/math/polyphase.h"
+#include "core/math/filters/polyphase.h"
 #include "core/restorers/gate/gate.h"
 #include "core/restorers/stable_pf/design.h"
 

@@ -1,7 +1,7 @@
 /* Reading the steady noise's spectrum and drift at any frequency and time. */
 #include "core/restorers/steady/spectrum.h"
 
-#include "core/math/fft.h"
+#include "core/math/fourier/fft.h"
 #include "core/math/scalar.h"
 
 float steady_value_at(const SteadyBands *bands, const float *values, double hz)

@@ -1,6 +1,6 @@
 /* What is known of the steady noise: a spectrum, and the drift of its level over time.
  *
- * A level is the power of an STFT bin (core/math/stft.h) in decibels: white noise of variance v has the level
+ * A level is the power of an STFT bin (core/math/fourier/stft.h) in decibels: white noise of variance v has the level
  * db_from_power(v) everywhere. */
 #pragma once
 

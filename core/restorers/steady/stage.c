@@ -3,8 +3,8 @@
 
 #include <string.h>
 
+#include "core/math/draws/random.h"
 #include "core/math/floats.h"
-#include "core/math/random.h"
 #include "core/math/scalar.h"
 #include "core/math/silence.h"
 #include "core/restorers/steady/clicks.h"

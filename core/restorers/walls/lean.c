@@ -7,8 +7,8 @@
 
 #include <string.h>
 
+#include "core/math/fourier/stft.h"
 #include "core/math/scalar.h"
-#include "core/math/stft.h"
 
 static const float LEAST_POWER = 1e-16F;
 

@@ -7,8 +7,8 @@
 
 #include <string.h>
 
+#include "core/math/fourier/stft.h"
 #include "core/math/scalar.h"
-#include "core/math/stft.h"
 
 static const double WINDOW_SECONDS = 0.046;
 static const double LOWEST_HZ = 100;    /* below is rumble, which the walls hold in opposite polarity */

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/math/scalar.h"
 #include "core/math/silence.h"
 #include "core/restorers/walls/lean.h"

@@ -1,5 +1,5 @@
 /* The kernels of declick, and the autoregressive ones under it. */
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/restorers/declick/fit/kernels.h"
 #include "tests/bench/kernels/harness/harness.h"
 

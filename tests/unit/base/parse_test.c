@@ -3,7 +3,7 @@
 
 #include "core/base/memory.h"
 #include "core/base/parse.h"
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 
 TestSuite(parse, .timeout = 120);
 

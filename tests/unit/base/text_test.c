@@ -3,7 +3,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 
 TestSuite(text, .timeout = 120);
 

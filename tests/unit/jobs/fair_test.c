@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "core/jobs/sharing/fair.h"
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 
 TestSuite(fair, .timeout = 120);
 

@@ -1,8 +1,8 @@
 #include <criterion/criterion.h>
 #include <math.h>
 
-#include "core/math/ar.h"
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
+#include "core/math/filters/ar.h"
 
 TestSuite(ar, .timeout = 120);
 

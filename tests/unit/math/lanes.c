@@ -1,5 +1,5 @@
 /* The eight-lane draws and functions, against known moments, libm, and each other. */
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 
 #include <criterion/criterion.h>
 #include <math.h>

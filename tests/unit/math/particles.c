@@ -1,10 +1,10 @@
 /* Weights and systematic resampling. */
-#include "core/math/particles.h"
+#include "core/math/draws/particles.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 
 TestSuite(particles, .timeout = 120);
 

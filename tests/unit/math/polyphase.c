@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "core/math/polyphase.h"
+#include "core/math/filters/polyphase.h"
 #include "core/math/silence.h"
 #include "tests/unit/support/sound.h"
 

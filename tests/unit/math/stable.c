@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "core/math/scalar.h"
-#include "core/math/stable_law.h"
-#include "core/math/stable_track.h"
+#include "core/math/stable/law.h"
+#include "core/math/stable/track.h"
 
 TestSuite(stable, .timeout = 120);
 

@@ -1,10 +1,10 @@
 /* The transforms: their scaling, and that synthesis undoes analysis. */
-#include "core/math/stft.h"
+#include "core/math/fourier/stft.h"
 
 #include <criterion/criterion.h>
 
 #include "core/base/memory.h"
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/math/scalar.h"
 
 TestSuite(stft, .timeout = 120);

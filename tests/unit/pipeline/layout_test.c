@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/math/scalar.h"
 #include "core/pipeline/steps/layout.h"
 #include "core/restorers/chain/logbook.h"

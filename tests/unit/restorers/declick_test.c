@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/math/scalar.h"
 #include "core/restorers/declick/declick.h"
 #include "core/restorers/declick/fit/kernels.h"

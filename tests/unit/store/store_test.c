@@ -5,7 +5,7 @@
 
 #include "core/base/file.h"
 #include "core/base/memory.h"
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/store/writer.h"
 
 static char folder[] = "/tmp/shellac-store-XXXXXX";

@@ -3,7 +3,7 @@
 #include <complex.h>
 #include <string.h>
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/math/scalar.h"
 
 Sound sound_silence(Arena *arena, double rate_hz, double seconds)

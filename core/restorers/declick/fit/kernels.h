@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/math/cpu.h"
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 
 typedef float Octet __attribute__((vector_size(LANES * sizeof(float)), aligned(LANES * sizeof(float))));
 

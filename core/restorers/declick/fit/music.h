@@ -1,8 +1,8 @@
 /* The music in one block: an autoregressive model A fitted to the mended signal x, and its residual e = A x. */
 #pragma once
 
-#include "core/math/ar.h"
-#include "core/math/fft.h"
+#include "core/math/filters/ar.h"
+#include "core/math/fourier/fft.h"
 #include "core/restorers/declick/track.h"
 
 enum {

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/math/scalar.h"
 
 /* Events are kin by a Gaussian kernel of these widths, in bels, on their size, prominence and spectrum. */

@@ -1,6 +1,6 @@
 #include "core/restorers/declick/judge/pair.h"
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/math/scalar.h"
 
 static const double FLANK_SECONDS = 0.01, SKEW_SECONDS = 0.0002;

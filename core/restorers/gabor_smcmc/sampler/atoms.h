@@ -1,7 +1,7 @@
 /* The Gibbs draw of a row of Gabor atoms that are orthogonal to one another: equations 10 and 11 of the paper. */
 #pragma once
 
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 
 /* Every array has `count` entries, a multiple of LANES. An indicator is 0 or 1. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* The twin of atoms.c, eight atoms at a time. */
-#include "core/math/lanes_avx2.h"
+#include "core/math/draws/lanes_avx2.h"
 #include "core/restorers/gabor_smcmc/sampler/atoms.h"
 
 static inline __m256 at(const float *values, int i)

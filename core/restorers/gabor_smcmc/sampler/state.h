@@ -4,8 +4,8 @@
  * and belongs to the chunk in which it begins. So the last frame of each chunk reaches half way into the next. */
 #pragma once
 
-#include "core/math/random.h"
-#include "core/math/stft.h"
+#include "core/math/draws/random.h"
+#include "core/math/fourier/stft.h"
 #include "core/restorers/gabor_smcmc/sampler/atoms.h"
 #include "core/restorers/gabor_smcmc/sampler/sampler.h"
 

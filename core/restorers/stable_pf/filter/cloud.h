@@ -5,7 +5,7 @@
 #pragma once
 
 #include "core/base/memory.h"
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/restorers/stable_pf/filter/kernels.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* What a filter makes of a channel, and how it hands that over as it goes. */
 #pragma once
 
-#include "core/math/stable_posterior.h"
+#include "core/math/stable/posterior.h"
 #include "core/restorers/stable_pf/channel.h"
 #include "core/restorers/stable_pf/filter/cloud.h"
 

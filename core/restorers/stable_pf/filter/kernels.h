@@ -2,7 +2,7 @@
  * group, so that one instruction serves eight Kalman filters. */
 #pragma once
 
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 
 typedef struct {
     _Alignas(32) float lane[LANES];

@@ -1,5 +1,5 @@
 /* The AVX2 kernels: a Row is one register. kernels.c has the same sums, one particle at a time. */
-#include "core/math/lanes_avx2.h"
+#include "core/math/draws/lanes_avx2.h"
 #include "core/restorers/stable_pf/filter/kernels.h"
 
 static inline __m256 load(const Row *row)

@@ -2,7 +2,7 @@
  * nodes, resample, and only then draw each particle's node, from its exact posterior. */
 #pragma once
 
-#include "core/math/stable_law.h"
+#include "core/math/stable/law.h"
 #include "core/restorers/stable_pf/filter/cloud.h"
 
 /* The caller may change the prior and the coefficients between any two calls. */

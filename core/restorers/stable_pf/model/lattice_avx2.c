@@ -1,5 +1,5 @@
 /* The lattice's stage in AVX2. */
-#include "core/math/lanes_avx2.h"
+#include "core/math/draws/lanes_avx2.h"
 #include "core/restorers/stable_pf/model/lattice.h"
 
 typedef struct {

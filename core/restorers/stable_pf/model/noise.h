@@ -5,8 +5,8 @@
  * particles' estimates of the noise are not: they are shrunk by the very alpha that is in question. */
 #pragma once
 
-#include "core/math/stable_law.h"
-#include "core/math/stable_track.h"
+#include "core/math/stable/law.h"
+#include "core/math/stable/track.h"
 #include "core/restorers/stable_pf/model/signal.h"
 
 typedef struct {

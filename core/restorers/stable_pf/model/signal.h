@@ -4,7 +4,7 @@
  * the noise's Gaussian body, without the impulses. */
 #pragma once
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/restorers/stable_pf/channel.h"
 #include "core/restorers/stable_pf/model/lattice.h"
 

@@ -4,7 +4,7 @@
  * variance as they were. */
 #pragma once
 
-#include "core/math/stable_posterior.h"
+#include "core/math/stable/posterior.h"
 #include "core/restorers/stable_pf/paper/history.h"
 
 /* From the uniform prior. */

@@ -2,7 +2,7 @@
  * and Godsill. A site has the noise of one observation, and the model by which the next sample is forecast. */
 #pragma once
 
-#include "core/math/stable_law.h"
+#include "core/math/stable/law.h"
 #include "core/restorers/stable_pf/filter/cloud.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
  * a model of its order cannot resolve a note's partials, and the shared spectral one can. */
 #pragma once
 
-#include "core/math/polyphase.h"
+#include "core/math/filters/polyphase.h"
 #include "core/restorers/steady/study.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
  * prior variances Q then has the precision R / s + 1 / Q, where s is the variance of the signal's excitation. */
 #pragma once
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/restorers/stable_pf/impulses.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The long view: a channel as mended so far, seen a block at a time through a long autoregressive model. */
 #pragma once
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/restorers/stable_pf/impulses.h"
 
 typedef struct {

@@ -4,9 +4,9 @@
  * enough to fit between partials (a long window) or between drum strokes (a short one). */
 #pragma once
 
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
+#include "core/math/fourier/stft.h"
 #include "core/math/silence.h"
-#include "core/math/stft.h"
 #include "core/restorers/steady/steady.h"
 
 typedef enum { TILES_LONG, TILES_MEDIUM, TILES_SHORT, TILE_LENGTHS } TileLength;

@@ -10,7 +10,7 @@
 #pragma once
 
 #include "core/math/cpu.h"
-#include "core/math/fft.h"
+#include "core/math/fourier/fft.h"
 #include "core/math/scalar.h"
 #include "core/restorers/steady/spectrum.h"
 

@@ -1,5 +1,5 @@
 /* The twin of cells.c, a block at a time. */
-#include "core/math/lanes_avx2.h"
+#include "core/math/draws/lanes_avx2.h"
 #include "core/restorers/steady/wiener/cells.h"
 
 static inline __m256 over(__m256 x, float threshold)

@@ -1,7 +1,7 @@
 /* Chooses the filter's window from moment to moment: long for held notes, short for speech and drums. */
 #pragma once
 
-#include "core/math/stft.h"
+#include "core/math/fourier/stft.h"
 #include "core/restorers/steady/wiener.h"
 
 enum { WINDOW_LENGTHS = 3 };

@@ -11,7 +11,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "tests/bench/kernels/harness/peak.h"
 
 enum { TRIALS = 15 };

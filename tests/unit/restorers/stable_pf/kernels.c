@@ -2,7 +2,7 @@
 #include <criterion/criterion.h>
 #include <math.h>
 
-#include "core/math/particles.h"
+#include "core/math/draws/particles.h"
 #include "core/restorers/stable_pf/filter/step.h"
 #include "core/restorers/stable_pf/model/lattice.h"
 

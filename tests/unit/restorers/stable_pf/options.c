@@ -1,9 +1,9 @@
 /* Property: whatever the options and however awkward the samples, all that comes back is finite and in range. */
 #include <criterion/criterion.h>
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/math/scalar.h"
-#include "core/math/stable_law.h"
+#include "core/math/stable/law.h"
 #include "core/restorers/stable_pf/stable_pf.h"
 #include "tests/unit/support/trial.h"
 

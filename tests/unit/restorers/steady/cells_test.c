@@ -1,7 +1,7 @@
 /* The Wiener filter's kernels against their twins. */
 #include <criterion/criterion.h>
 
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 #include "core/restorers/steady/wiener/cells.h"
 
 TestSuite(wiener_cells, .timeout = 120);

@@ -1,7 +1,7 @@
 /* Sounds for the tests of steady noise. */
 #include "tests/unit/restorers/steady/sounds.h"
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/math/scalar.h"
 
 void sound_add_hiss(float *samples, double deviation, uint64_t seed)

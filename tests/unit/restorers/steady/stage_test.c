@@ -2,8 +2,8 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
+#include "core/math/fourier/stft.h"
 #include "core/math/scalar.h"
-#include "core/math/stft.h"
 #include "core/restorers/gabor_smcmc/gabor_smcmc.h"
 #include "core/restorers/garch_pf/garch_pf.h"
 #include "tests/unit/restorers/steady/sounds.h"

@@ -1,4 +1,4 @@
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 
 #include <math.h>
 #include <string.h>

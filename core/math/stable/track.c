@@ -1,6 +1,6 @@
-#include "core/math/stable_track.h"
+#include "core/math/stable/track.h"
 
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 #include "core/math/scalar.h"
 
 static const double STEP_SECONDS = 0.1;

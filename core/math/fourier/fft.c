@@ -1,5 +1,5 @@
 /* The Fourier transform of real samples, on FFTW. Each size and direction is planned once in a process. */
-#include "core/math/fft.h"
+#include "core/math/fourier/fft.h"
 
 #include <pthread.h>
 #include <stdbool.h>

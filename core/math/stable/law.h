@@ -3,7 +3,7 @@
  * Noise of scale gamma is gamma sqrt(2 lambda) u, with u standard normal. The law of lambda picks the family. */
 #pragma once
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 
 typedef enum {
     NOISE_STABLE,            /* characteristic function exp(-|gamma t|^shape), with shape in (0, 2] */

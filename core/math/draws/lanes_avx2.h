@@ -7,7 +7,7 @@
 #include <immintrin.h>
 #include <math.h>
 
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 
 static inline __m256 lanes_of(float x)
 {

@@ -1,7 +1,7 @@
 /* The AVX2 twins of the kernels in ar.c. */
 #include <immintrin.h>
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 
 static float sum_floats(__m256 v)
 {

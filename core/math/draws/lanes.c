@@ -1,10 +1,10 @@
 /* The plain kernels of lanes.h. */
-#include "core/math/lanes.h"
+#include "core/math/draws/lanes.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 #include "core/math/scalar.h"
 
 LaneRandom lanes_from_seed(uint64_t seed)

@@ -3,7 +3,7 @@
  *     lambda = sin(a theta) / sin(theta)^(1/a) * (sin((1 - a) theta) / W)^((1 - a) / a)
  *
  * is positive stable, with E exp(-s lambda) = exp(-s^a). */
-#include "core/math/stable_law.h"
+#include "core/math/stable/law.h"
 
 #include <stdbool.h>
 

@@ -1,5 +1,5 @@
 /* The AVX2 kernels of lanes.h. */
-#include "core/math/lanes_avx2.h"
+#include "core/math/draws/lanes_avx2.h"
 
 /* Masked stores are slow on some CPUs, so only an array's ragged end takes one. */
 static inline void store_some(float *out, int64_t left, __m256 x)

@@ -1,10 +1,10 @@
 /* Every `up` outputs take `down` inputs. Laying the input out as `down` strands makes each pairing of an output phase
  * with a strand a plain FIR filter, which is vector work. */
-#include "core/math/polyphase.h"
+#include "core/math/filters/polyphase.h"
 
 #include <string.h>
 
-#include "core/math/ar.h"
+#include "core/math/filters/ar.h"
 #include "core/math/scalar.h"
 
 enum { BATCH_CYCLES = 512 };

@@ -1,6 +1,6 @@
 /* The short-time Fourier transform. The synthesis window is the analysis window's least-squares dual (Griffin and Lim
  * 1984), so any window and hop reconstruct exactly. */
-#include "core/math/stft.h"
+#include "core/math/fourier/stft.h"
 
 #include <stdlib.h>
 #include <string.h>

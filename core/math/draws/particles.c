@@ -1,4 +1,4 @@
-#include "core/math/particles.h"
+#include "core/math/draws/particles.h"
 
 #include "core/math/scalar.h"
 

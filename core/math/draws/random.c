@@ -1,4 +1,4 @@
-#include "core/math/random.h"
+#include "core/math/draws/random.h"
 
 #include <math.h>
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "core/math/cpu.h"
-#include "core/math/stable_posterior.h"
+#include "core/math/stable/posterior.h"
 
 /* Each posterior draws on the noise this far to either side, and most on the nearest. */
 static const double ALPHA_REACH_SECONDS = 1;

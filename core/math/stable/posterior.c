@@ -1,8 +1,8 @@
 /* A change of scale only slides a histogram of log magnitudes along, so one table for each alpha serves every scale. */
-#include "core/math/stable_posterior.h"
+#include "core/math/stable/posterior.h"
 
 #include "core/math/scalar.h"
-#include "core/math/stable_law.h"
+#include "core/math/stable/law.h"
 
 enum {
     BINS_BELOW = 8, /* the bins that are told apart, on each side of the median's */

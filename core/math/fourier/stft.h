@@ -7,7 +7,7 @@
 
 #include <stdint.h>
 
-#include "core/math/fft.h"
+#include "core/math/fourier/fft.h"
 
 /* All are periodic: the sine window is sin(pi n / size). */
 typedef enum { STFT_HANN, STFT_SINE, STFT_RECTANGULAR } StftWindow;
