@@ -35,6 +35,14 @@ static inline float lanes_sum(__m256 x)
     return _mm256_cvtss_f32(lanes_total(x));
 }
 
+/* The squared magnitudes of eight complex numbers, from their sixteen parts. */
+static inline __m256 lanes_powers(const float *parts)
+{
+    const __m256 low = _mm256_loadu_ps(parts), high = _mm256_loadu_ps(parts + LANES);
+    const __m256 re = _mm256_shuffle_ps(low, high, 0x88), im = _mm256_shuffle_ps(low, high, 0xDD);
+    return _mm256_castpd_ps(_mm256_permute4x64_pd(_mm256_castps_pd(re * re + im * im), 0xD8));
+}
+
 /* The mask for _mm256_maskload_ps and _mm256_maskstore_ps that takes the first `count` lanes. */
 static inline __m256i lanes_first(int64_t count)
 {

@@ -1,6 +1,8 @@
-/* The Fourier transform of real samples, on FFTW. Each size and direction is planned once in a process. */
+/* The samples are taken in pairs, as complex numbers, and that half-length transform is then folded. FFTW's own real
+ * transforms run more slowly than this unless their plans are timed, and take fifty times as long to plan. */
 #include "core/math/fourier/fft.h"
 
+#include <math.h>
 #include <pthread.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -9,44 +11,63 @@
 #include <fftw3.h>
 
 #include "core/base/memory.h"
+#include "core/math/fourier/kernels.h"
 
 enum { SMALLEST_SIZE = 16 };
 
+typedef struct Plan {
+    struct Plan *next;
+    int size, sign;
+    fftwf_plan transform;
+    float complex twiddles[];
+} Plan;
+
 struct Fft {
     int size;
-    fftwf_plan forward, inverse;
+    FourierKernels kernels;
+    const Plan *forward, *inverse;
     Arena arena;
-    float *samples; /* stand-ins for misaligned arrays */
-    float complex *spectrum;
+    float complex *pairs, *unfolded; /* the first stands in for misaligned samples */
 };
 
-typedef struct KeptPlan {
-    struct KeptPlan *next;
-    int size;
-    bool is_forward;
-    fftwf_plan plan;
-} KeptPlan;
+/* Going forward, the fold takes the mean of a bin and its mirror. Going back, it leaves their sum. */
+static float fold_scale(int sign)
+{
+    return sign == FFTW_FORWARD ? 0.5F : 1;
+}
+
+static Plan *new_plan(const Fft *fft, int sign)
+{
+    const int half = fft->size / 2;
+    Plan *plan = memory_new(1, sizeof *plan + (half / 2 + 1) * sizeof(float complex));
+    plan->size = fft->size;
+    plan->sign = sign;
+    plan->transform =
+        fftwf_plan_dft_1d(half, (fftwf_complex *)fft->pairs, (fftwf_complex *)fft->unfolded, sign, FFTW_ESTIMATE);
+    const double complex step = cexp(sign * M_PI * I / half);
+    double complex twiddle = sign * fold_scale(sign) * I;
+    for (int k = 0; k <= half / 2; k++, twiddle *= step)
+        plan->twiddles[k] = twiddle;
+    return plan;
+}
 
 /* FFTW has one planner for the process, which needs a lock. Its plans never change, and any thread may run them on
- * arrays of its own, so they are kept beside it: making one again would cost as much as hundreds of transforms. */
-static fftwf_plan plan_for(const Fft *fft, bool is_forward)
+ * arrays of its own, so they are kept beside it. */
+static const Plan *plan_for(const Fft *fft, int sign)
 {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    static KeptPlan *plans;
+    static Plan *plans;
     pthread_mutex_lock(&lock);
-    KeptPlan *kept = plans;
-    while (kept && (kept->size != fft->size || kept->is_forward != is_forward))
-        kept = kept->next;
-    if (!kept) {
-        fftwf_complex *spectrum = (fftwf_complex *)fft->spectrum;
-        kept = memory_new(1, sizeof *kept);
-        *kept = (KeptPlan){plans, fft->size, is_forward,
-                           is_forward ? fftwf_plan_dft_r2c_1d(fft->size, fft->samples, spectrum, FFTW_ESTIMATE)
-                                      : fftwf_plan_dft_c2r_1d(fft->size, spectrum, fft->samples, FFTW_ESTIMATE)};
-        plans = kept;
+    Plan *plan = plans;
+    while (plan && (plan->size != fft->size || plan->sign != sign))
+        plan = plan->next;
+    if (!plan) {
+        plan = new_plan(fft, sign);
+        plan->next = plans;
+        plans = plan;
     }
     pthread_mutex_unlock(&lock);
-    return kept->plan;
+    return plan;
 }
 
 static int next_size(int size)
@@ -72,12 +93,13 @@ int fft_size_at_least(int frames)
     return size;
 }
 
-Fft *fft_new(int size)
+Fft *fft_new(int size, CpuLevel cpu)
 {
     Fft *fft = memory_new(1, sizeof *fft);
     fft->size = size;
-    fft->samples = ARENA_NEW(&fft->arena, float, size);
-    fft->spectrum = ARENA_NEW(&fft->arena, float complex, fft_bins(size));
+    fft->kernels = fourier_kernels(cpu);
+    fft->pairs = ARENA_NEW(&fft->arena, float complex, size / 2);
+    fft->unfolded = ARENA_NEW(&fft->arena, float complex, size / 2);
     return fft;
 }
 
@@ -97,21 +119,25 @@ static bool is_aligned(const void *array)
 void fft_forward(Fft *fft, const float *samples, float complex *spectrum)
 {
     if (!fft->forward)
-        fft->forward = plan_for(fft, true);
-    float *input = is_aligned(samples) ? (float *)samples : memcpy(fft->samples, samples, fft->size * sizeof *samples);
-    float complex *output = is_aligned(spectrum) ? spectrum : fft->spectrum;
-    fftwf_execute_dft_r2c(fft->forward, input, (fftwf_complex *)output);
-    if (output != spectrum)
-        memcpy(spectrum, output, fft_bins(fft->size) * sizeof *spectrum);
+        fft->forward = plan_for(fft, FFTW_FORWARD);
+    const int half = fft->size / 2;
+    const void *pairs = is_aligned(samples) ? samples : memcpy(fft->pairs, samples, fft->size * sizeof *samples);
+    fftwf_execute_dft(fft->forward->transform, (fftwf_complex *)pairs, (fftwf_complex *)fft->unfolded);
+    spectrum[0] = crealf(fft->unfolded[0]) + cimagf(fft->unfolded[0]);
+    spectrum[half] = crealf(fft->unfolded[0]) - cimagf(fft->unfolded[0]);
+    fft->kernels.fold(fft->unfolded, fft->forward->twiddles, fold_scale(FFTW_FORWARD), 1, half, spectrum);
 }
 
 void fft_inverse(Fft *fft, const float complex *spectrum, float *samples)
 {
     if (!fft->inverse)
-        fft->inverse = plan_for(fft, false);
-    memcpy(fft->spectrum, spectrum, fft_bins(fft->size) * sizeof *spectrum); /* FFTW overwrites this input */
-    float *output = is_aligned(samples) ? samples : fft->samples;
-    fftwf_execute_dft_c2r(fft->inverse, (fftwf_complex *)fft->spectrum, output);
-    if (output != samples)
-        memcpy(samples, output, fft->size * sizeof *samples);
+        fft->inverse = plan_for(fft, FFTW_BACKWARD);
+    const int half = fft->size / 2;
+    const float first = crealf(spectrum[0]), last = crealf(spectrum[half]);
+    fft->unfolded[0] = complex_of(first + last, first - last);
+    fft->kernels.fold(spectrum, fft->inverse->twiddles, fold_scale(FFTW_BACKWARD), 1, half, fft->unfolded);
+    void *pairs = is_aligned(samples) ? (void *)samples : fft->pairs;
+    fftwf_execute_dft(fft->inverse->transform, (fftwf_complex *)fft->unfolded, pairs);
+    if (pairs != samples)
+        memcpy(samples, pairs, fft->size * sizeof *samples);
 }

@@ -7,6 +7,8 @@
 
 #include <complex.h>
 
+#include "core/math/cpu.h"
+
 typedef struct Fft Fft;
 
 /* The nearest size to `frames` of the form 2^k, 3 * 2^k or 5 * 2^k: within 15%, quick, and a multiple of 16. */
@@ -31,7 +33,8 @@ static inline float complex_power(float complex z)
     return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
 }
 
-Fft *fft_new(int size);
+/* The size must be even. */
+Fft *fft_new(int size, CpuLevel cpu);
 void fft_free(Fft *fft);
 
 /* `size` samples and fft_bins(size) bins, in separate arrays. Neither scales: there and back multiplies by `size`.

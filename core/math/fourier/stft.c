@@ -6,10 +6,12 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/math/fourier/kernels.h"
 #include "core/math/scalar.h"
 
 struct Stft {
     StftShape shape;
+    FourierKernels kernels;
     Fft *fft;
     Arena arena;
     float *analysis, *synthesis; /* the windows, with the scaling folded in */
@@ -58,11 +60,12 @@ static void make_windows(Stft *stft)
     }
 }
 
-Stft *stft_new(StftShape shape)
+Stft *stft_new(StftShape shape, CpuLevel cpu)
 {
     Stft *stft = memory_new(1, sizeof *stft);
     stft->shape = shape;
-    stft->fft = fft_new(shape.size);
+    stft->kernels = fourier_kernels(cpu);
+    stft->fft = fft_new(shape.size, cpu);
     stft->analysis = ARENA_NEW(&stft->arena, float, shape.size);
     stft->synthesis = ARENA_NEW(&stft->arena, float, shape.size);
     stft->windowed = ARENA_NEW(&stft->arena, float, shape.size);
@@ -85,25 +88,25 @@ void stft_analyse(Stft *stft, const float *samples, int64_t frames, int64_t star
     const Overlap overlap = overlap_of(stft, start, frames);
     if (overlap.to - overlap.from < stft->shape.size)
         memset(stft->windowed, 0, stft->shape.size * sizeof(float));
-    for (int64_t n = overlap.from; n < overlap.to; n++)
-        stft->windowed[n] = stft->analysis[n] * samples[start + n];
+    if (overlap.from < overlap.to)
+        stft->kernels.multiply(stft->analysis + overlap.from, samples + (start + overlap.from),
+                               overlap.to - overlap.from, stft->windowed + overlap.from);
     fft_forward(stft->fft, stft->windowed, slice);
 }
 
 void stft_power(Stft *stft, const float *samples, int64_t frames, int64_t start, float *power)
 {
     stft_analyse(stft, samples, frames, start, stft->slice);
-    const int bins = fft_bins(stft->shape.size);
-    for (int k = 0; k < bins; k++)
-        power[k] = complex_power(stft->slice[k]);
+    stft->kernels.powers(stft->slice, fft_bins(stft->shape.size), power);
 }
 
 void stft_synthesise(Stft *stft, const float complex *slice, int64_t start, float *samples, int64_t frames)
 {
     const Overlap overlap = overlap_of(stft, start, frames);
     fft_inverse(stft->fft, slice, stft->windowed);
-    for (int64_t n = overlap.from; n < overlap.to; n++)
-        samples[start + n] += stft->synthesis[n] * stft->windowed[n];
+    if (overlap.from < overlap.to)
+        stft->kernels.add_products(stft->synthesis + overlap.from, stft->windowed + overlap.from,
+                                   overlap.to - overlap.from, samples + (start + overlap.from));
 }
 
 void stft_spread(const Stft *stft, float variance, int64_t start, float *variances, int64_t frames)

@@ -32,7 +32,7 @@ static inline int64_t stft_slice_start(StftShape shape, int64_t slice)
 
 typedef struct Stft Stft;
 
-Stft *stft_new(StftShape shape);
+Stft *stft_new(StftShape shape, CpuLevel cpu);
 void stft_free(Stft *stft);
 
 /* The slice whose window begins at frame `start`, which may be anywhere. It has fft_bins(size) bins. */

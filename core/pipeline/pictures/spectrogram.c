@@ -156,7 +156,7 @@ bool spectrogram_draw(Sound *sound, const PictureQuery *query, Text *png, Error 
                        .column_frames = (info->to_seconds - info->from_seconds) * info->rate_hz / query->width};
     choose_windows(&drawing);
     Arena arena = {0};
-    drawing.stft = stft_new(drawing.shape);
+    drawing.stft = stft_new(drawing.shape, cpu_level());
     drawing.edges = ARENA_NEW(&arena, double, drawing.height + 1);
     drawing.run = ARENA_NEW(&arena, float, drawing.run_frames);
     drawing.slice = ARENA_NEW(&arena, float, fft_bins(drawing.shape.size));

@@ -26,7 +26,7 @@ bool windows_open(Windows *windows, const char *path, Error *error)
     windows->hop = size - size / 2;
     windows->bins = min_int((int64_t)(TOP_HZ * size / rate_hz), fft_bins(size));
     windows->start = -size / 2 - windows->hop;
-    windows->fft = fft_new(size);
+    windows->fft = fft_new(size, cpu_level());
     windows->samples = ARENA_NEW(&windows->arena, double, (size_t)size * info->channels);
     windows->power = ARENA_NEW(&windows->arena, double, windows->bins);
     windows->taper = ARENA_NEW(&windows->arena, float, size);

@@ -247,7 +247,7 @@ bool groove_find(Feed *feed, const Layout *layout, Grooves *grooves, Error *erro
     listener.power = ARENA_NEW(&arena, float, bins);
     listener.spectrum = ARENA_NEW(&arena, float, bins);
     listener.least = ARENA_NEW(&arena, float, bins);
-    listener.stft = stft_new(listener.shape);
+    listener.stft = stft_new(listener.shape, cpu_level());
     int64_t before = 0, after = 0;
     const bool heard = find_at_end(&listener, false, &grooves->lead_in, &before, error) &&
                        find_at_end(&listener, true, &grooves->run_out, &after, error);

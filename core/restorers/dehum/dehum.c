@@ -138,7 +138,7 @@ static bool remove_hum(const Segment *segment, const Signal *signal, double nomi
     const double top_hz = harmonics * nominal_hz * (1 + HUM_PITCH_TOLERANCE);
     const StftShape shape = slices_shape(nominal_hz, rate_hz);
     const Watch analysing = watch_part(&watch, 0, 0.3), fitting = watch_part(&watch, 0.3, 0.6);
-    Stft *stft = stft_new(shape);
+    Stft *stft = stft_new(shape, segment->cpu);
     Slices slices;
     bool is_wanted = slices_analyse(&slices, stft, shape, signal, rate_hz, fmin(top_hz, HIGHEST_LINE_HZ),
                                     segment->arena, &analysing);

@@ -188,7 +188,7 @@ bool evidence_weigh(const Survey *survey, HumEvidence evidence[MAINS_SUPPLIES])
     const double rate_hz = survey->recording.rate_hz, top_hz = (HARMONICS + 1) * MAINS_HZ[MAINS_SUPPLIES - 1];
     const double least_seconds = survey->settings.is_automatic ? LEAST_AUTOMATIC_SECONDS : LEAST_SECONDS;
     const StftShape shape = slices_shape(MAINS_HZ[0], rate_hz);
-    Stft *stft = stft_new(shape);
+    Stft *stft = stft_new(shape, survey->cpu);
     Votes votes[MAINS_SUPPLIES] = {0};
     for (int m = 0; m < MAINS_SUPPLIES; m++)
         votes[m].audible_powers = ARENA_NEW(survey->arena, double, survey->stretch_count);

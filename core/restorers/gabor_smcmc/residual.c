@@ -41,7 +41,8 @@ bool gabor_remove_residual(const SteadyTask *task, const Pilot *mean, const Watc
                          ARENA_NEW(arena, float complex, bins)};
     steady_bin_powers(&spectrum->bands, spectrum->level_db, shape.size, cells.noise);
     steady_bin_powers(&spectrum->bands, mean->levels_db, shape.size, cells.whitening);
-    Stft *stft = stft_new(shape), *mean_stft = stft_new(window_narrowed(shape, mean));
+    Stft *stft = stft_new(shape, task->segment->cpu),
+         *mean_stft = stft_new(window_narrowed(shape, mean), task->segment->cpu);
     const int64_t frames = task->segment->signal.frames, slices = stft_slice_count(shape, frames);
     int64_t t = 0;
     for (; t < slices && watch_report(watch, (double)t / slices); t++) {

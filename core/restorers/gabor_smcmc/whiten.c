@@ -55,7 +55,7 @@ bool gabor_whiten(const SteadyTask *task, float deepest_db, const Watch *watch, 
     const int size = fft_size_near(WINDOW_SECONDS * task->segment->recording.rate_hz / pilot->decimation);
     const StftShape narrow = {STFT_HANN, size, size / OVERLAP};
     const StftShape wide = {STFT_HANN, size * pilot->decimation, narrow.hop * pilot->decimation};
-    Stft *analysis = stft_new(wide), *synthesis = stft_new(narrow);
+    Stft *analysis = stft_new(wide, task->segment->cpu), *synthesis = stft_new(narrow, task->segment->cpu);
     float complex *slice = ARENA_NEW(arena, float complex, fft_bins(wide.size));
     const float *gains = find_gains(&task->noise->spectrum, deepest_db, pilot, wide.size, arena);
 

@@ -60,7 +60,7 @@ static Run open_run(const SteadyTask *task, const GarchBank *bank)
                .bank = bank,
                .filter = garch_filter_new(model, task->seed, task->segment->cpu, arena),
                .cells = cells_kernels(task->segment->cpu),
-               .stft = stft_new(bank->shape),
+               .stft = stft_new(bank->shape, task->segment->cpu),
                .bins = fft_bins(bank->shape.size),
                .blocks = blocks,
                .row_count = min_int(MOST_SLICES, MOST_CELLS / room),

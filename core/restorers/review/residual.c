@@ -163,7 +163,7 @@ void review_residual(const Review *review)
     const int64_t frames = own_frames / windows;
     const Listener listener = {.review = review,
                                .kernels = ar_kernels(segment->cpu),
-                               .stft = stft_new((StftShape){STFT_HANN, size, size / 2}),
+                               .stft = stft_new((StftShape){STFT_HANN, size, size / 2}, segment->cpu),
                                .size = size,
                                .first_bin = (int)ceil(LOWEST_NOTE_HZ * size / rate_hz),
                                .end_bin = (int)fmin(HIGHEST_NOTE_HZ * size / rate_hz, bins - NEIGHBOUR_BINS),

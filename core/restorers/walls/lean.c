@@ -48,11 +48,11 @@ struct Leaner {
     double *sums;
 };
 
-static Grid new_grid(double seconds, double rate_hz, int64_t frames)
+static Grid new_grid(double seconds, double rate_hz, int64_t frames, CpuLevel cpu)
 {
     const int size = fft_size_near(seconds * rate_hz);
     const StftShape shape = {STFT_SINE, size, size / 2};
-    return (Grid){shape, stft_new(shape), stft_slice_count(shape, frames), fft_bins(size), rate_hz};
+    return (Grid){shape, stft_new(shape, cpu), stft_slice_count(shape, frames), fft_bins(size), rate_hz};
 }
 
 static int64_t cell_count(const Grid *grid)
@@ -60,12 +60,12 @@ static int64_t cell_count(const Grid *grid)
     return grid->slices * grid->bins;
 }
 
-Leaner *leaner_new(double rate_hz, int64_t most_frames, Arena *arena)
+Leaner *leaner_new(double rate_hz, int64_t most_frames, CpuLevel cpu, Arena *arena)
 {
     Leaner *leaner = ARENA_NEW(arena, Leaner, 1);
     int64_t cells = 0, longest_line = 0;
     for (int pass = 0; pass < PASSES; pass++) {
-        const Grid grid = leaner->grids[pass] = new_grid(PLAN[pass].window_seconds, rate_hz, most_frames);
+        const Grid grid = leaner->grids[pass] = new_grid(PLAN[pass].window_seconds, rate_hz, most_frames, cpu);
         cells = max_int(cells, cell_count(&grid));
         longest_line = max_int(longest_line, max_int(grid.bins, grid.slices));
     }

@@ -8,11 +8,12 @@
 #include <stdint.h>
 
 #include "core/base/memory.h"
+#include "core/math/cpu.h"
 
 typedef struct Leaner Leaner;
 
 /* For blocks of up to `most_frames`. Its buffers come from the arena. */
-Leaner *leaner_new(double rate_hz, int64_t most_frames, Arena *arena);
+Leaner *leaner_new(double rate_hz, int64_t most_frames, CpuLevel cpu, Arena *arena);
 void leaner_free(Leaner *leaner);
 
 /* Turns a block's mean into the best mix. Within LEAN_MARGIN_SECONDS of its ends the evidence is one-sided. */

@@ -93,7 +93,7 @@ static Spectra new_spectra(const Survey *survey)
 
 static bool measure_spectra(const Survey *survey, Spectra *spectra)
 {
-    Stft *stft = stft_new((StftShape){STFT_HANN, spectra->size, spectra->size});
+    Stft *stft = stft_new((StftShape){STFT_HANN, spectra->size, spectra->size}, survey->cpu);
     float complex *left = ARENA_NEW(survey->arena, float complex, fft_bins(spectra->size));
     float complex *right = ARENA_NEW(survey->arena, float complex, fft_bins(spectra->size));
     bool is_wanted = true;

@@ -128,7 +128,7 @@ static bool lean_on_cleaner_wall(const Segment *segment, const WallsMatch *match
     const int64_t margin = llround(LEAN_MARGIN_SECONDS * rate_hz), most = min_int(block + 2 * margin, signal->frames);
     Wall walls[2] = {new_wall((1 + match->ratio) / 2, match->delay_frames / 2, most, segment->arena),
                      new_wall((1 + 1 / match->ratio) / 2, -match->delay_frames / 2, most, segment->arena)};
-    Leaner *leaner = leaner_new(rate_hz, most, segment->arena);
+    Leaner *leaner = leaner_new(rate_hz, most, segment->cpu, segment->arena);
     bool is_wanted = true;
     for (int64_t start = -(signal->first_frame % block); is_wanted && start < signal->frames; start += block) {
         const int64_t from = max_int(start - margin, 0), to = min_int(start + block + margin, signal->frames);

@@ -32,7 +32,7 @@ void music_open(Music *music, Arena *arena, Track *track, MusicScale scale, CpuL
         .flank = max_int(frames_in(FLANK_SECONDS, rate_hz), FILTER_RUN),
         .filter = ARENA_NEW(arena, float, order + 1 + 2 * FILTER_PADDING) + FILTER_PADDING,
         .residual = ARENA_NEW(arena, float, track->frames + 2 * TRACK_MARGIN) + TRACK_MARGIN,
-        .fft = fft_new(size),
+        .fft = fft_new(size, cpu),
         .fft_size = size,
         .window = ARENA_NEW(arena, float, size),
         .samples = ARENA_NEW(arena, float, size),

@@ -24,16 +24,17 @@ Frame state_frame(const Layer *layer, Chunk *chunk, int index)
 }
 
 /* The profile is a Butterworth gain. The bins at 0 Hz and at half the rate are real, and hold no atom. */
-static Layer new_layer(const GaborModel *model, int size, size_t offset, Arena *arena)
+static Layer new_layer(const GaborRun *run, int size, size_t offset)
 {
+    const GaborModel *model = &run->model;
     Layer layer = {.size = size,
                    .hop = size / 2,
                    .chunk_frames = 2 * model->sizes[0] / size,
                    .row_atoms = divide_up(size / 2, PARITIES * LANES) * LANES,
                    .offset = offset,
-                   .stft = stft_new((StftShape){STFT_SINE, size, size / 2})};
+                   .stft = stft_new((StftShape){STFT_SINE, size, size / 2}, run->cpu)};
     for (int parity = 0; parity < PARITIES; parity++)
-        layer.profile[parity] = ARENA_NEW(arena, float, layer.row_atoms);
+        layer.profile[parity] = ARENA_NEW(run->arena, float, layer.row_atoms);
     for (int bin = 1; bin < size / 2; bin++)
         layer.profile[bin % PARITIES][bin / PARITIES] = 1 / (1 + square(bin / (size * model->corner)));
     return layer;
@@ -76,7 +77,7 @@ void state_open(State *state, const GaborRun *run)
                      .atom_kernels = atoms_kernels(run->cpu)};
     size_t values = 0;
     for (int i = 0; i < run->model.layers; i++) {
-        state->layers[i] = new_layer(&run->model, run->model.sizes[i], values, run->arena);
+        state->layers[i] = new_layer(run, run->model.sizes[i], values);
         values += state->layers[i].chunk_frames * frame_values(&state->layers[i]);
     }
     state->chunk_bytes = sizeof(Chunk) + values * sizeof(float);

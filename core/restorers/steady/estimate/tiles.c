@@ -43,7 +43,7 @@ TileReader tiles_open(const SteadyInput *input, TileLength length)
 {
     TileReader reader = {.input = input, .shape = tiles_shape(input, length), .lanes = lanes_kernels(input->cpu)};
     const int bins = fft_bins(reader.shape.stft.size);
-    reader.stft = stft_new(reader.shape.stft);
+    reader.stft = stft_new(reader.shape.stft, input->cpu);
     reader.summed = ARENA_NEW(input->arena, float, bins);
     for (int i = 0; i < TILE_SIDE; i++)
         reader.powers[i] = ARENA_NEW(input->arena, float, bins);

@@ -7,13 +7,6 @@ static inline __m256 over(__m256 x, float threshold)
     return _mm256_max_ps(x - threshold, _mm256_setzero_ps());
 }
 
-/* The squared magnitudes of eight complex numbers. */
-static inline __m256 powers_of(const float complex *values)
-{
-    const __m256 low = _mm256_loadu_ps((const float *)values), high = _mm256_loadu_ps((const float *)values + LANES);
-    return _mm256_castpd_ps(_mm256_permute4x64_pd(_mm256_castps_pd(_mm256_hadd_ps(low * low, high * high)), 0xD8));
-}
-
 static inline void scale_by(float complex *values, __m256 gains)
 {
     float *parts = (float *)values;
@@ -27,7 +20,7 @@ static void whiten(const float complex *slice, const float *precision, float sca
                    float *block_powers)
 {
     for (int block = 0, k = 0; block < blocks; block++, k += CELL_BLOCK) {
-        const __m256 power = powers_of(slice + k) * _mm256_loadu_ps(precision + k) * scale;
+        const __m256 power = lanes_powers((const float *)(slice + k)) * _mm256_loadu_ps(precision + k) * scale;
         _mm256_storeu_ps(powers + k, power);
         block_powers[block] = lanes_sum(_mm256_min_ps(power, lanes_of(CELL_CEILING))) / CELL_BLOCK;
     }

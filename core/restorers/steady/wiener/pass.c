@@ -53,8 +53,9 @@ static Pass open_pass(const SteadyTask *task, const Pilot *pilot, const Window *
                  .pilot = pilot,
                  .window = window,
                  .kernels = cells_kernels(task->segment->cpu),
-                 .stft = stft_new(window->shape),
-                 .pilot_stft = pilot->samples ? stft_new(window_narrowed(window->shape, pilot)) : NULL,
+                 .stft = stft_new(window->shape, task->segment->cpu),
+                 .pilot_stft =
+                     pilot->samples ? stft_new(window_narrowed(window->shape, pilot), task->segment->cpu) : NULL,
                  .bins = fft_bins(size),
                  .blocks = divide_up(fft_bins(size), CELL_BLOCK),
                  .piloted_blocks = pilot->samples ? size / 2 / pilot->decimation / CELL_BLOCK : 0};

@@ -33,12 +33,13 @@ static float mean_error(float *powers, int bins)
 }
 
 /* The mean error in the step that begins at each point. */
-static float *find_errors(const Pilot *pilot, const Window *window, Arena *arena)
+static float *find_errors(const Segment *segment, const Pilot *pilot, const Window *window)
 {
+    Arena *arena = segment->arena;
     const StftShape shape = window_narrowed(window->shape, pilot);
     const int slices = divide_up(window->step_frames, window->shape.size * 3 / 4);
     float *errors = ARENA_NEW(arena, float, window->steps), *powers = ARENA_NEW(arena, float, fft_bins(shape.size));
-    Stft *stft = stft_new(shape);
+    Stft *stft = stft_new(shape, segment->cpu);
     for (int64_t step = 0; step < window->steps; step++)
         for (int i = 0; i < slices; i++) {
             const int64_t centre = step * window->step_frames + window->step_frames * (2 * i + 1) / (2 * slices);
@@ -78,7 +79,7 @@ void windows_share_out(const SteadyTask *task, const Pilot *pilot, Window window
     float *errors[WINDOW_LENGTHS];
     for (int i = 0; i < WINDOW_LENGTHS; i++) {
         windows[i] = (Window){windows[i].shape, ARENA_NEW(segment->arena, float, steps + 1), step_frames, steps};
-        errors[i] = find_errors(pilot, &windows[i], segment->arena);
+        errors[i] = find_errors(segment, pilot, &windows[i]);
     }
     for (int64_t point = 0; point <= steps; point++)
         share_point(windows, errors, point);

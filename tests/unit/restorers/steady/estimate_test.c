@@ -89,7 +89,7 @@ Test(steady_estimate, hiss_is_found_up_to_the_edge_of_an_empty_top_band)
     const StftShape shape = {STFT_HANN, SIZE, SIZE / 4};
     float complex slice[SIZE / 2 + 1];
     sound_add_hiss(wide, HISS, 6);
-    Stft *stft = stft_new(shape);
+    Stft *stft = stft_new(shape, cpu_level());
     for (int64_t t = 0; t < stft_slice_count(shape, SOUND_FRAMES); t++) {
         stft_analyse(stft, wide, SOUND_FRAMES, stft_slice_start(shape, t), slice);
         for (int k = EDGE_HZ * SIZE / SOUND_RATE; k <= SIZE / 2; k++)

@@ -61,7 +61,7 @@ static double peak_over_mean_db(const float *samples)
     enum { SIZE = 512 };
     float powers[SIZE / 2 + 1];
     double peak = 0;
-    Stft *stft = stft_new((StftShape){STFT_HANN, SIZE, SIZE / 2});
+    Stft *stft = stft_new((StftShape){STFT_HANN, SIZE, SIZE / 2}, cpu_level());
     for (int start = 0; start + SIZE <= SOUND_FRAMES; start += SIZE / 2) {
         stft_power(stft, samples, SOUND_FRAMES, start, powers);
         for (int k = 1; k < SIZE / 2; k++)

@@ -1,0 +1,41 @@
+#include "core/math/fourier/kernels.h"
+
+#include "core/math/fourier/fft.h"
+
+void fourier_fold(const float complex *in, const float complex *twiddles, float scale, int first, int half,
+                  float complex *out)
+{
+    for (int k = first; k <= half / 2; k++) {
+        const float complex a = in[k], b = conjf(in[half - k]), even = scale * (a + b), odd = a - b;
+        const float re = crealf(twiddles[k]), im = cimagf(twiddles[k]);
+        const float complex turned =
+            complex_of(re * crealf(odd) - im * cimagf(odd), re * cimagf(odd) + im * crealf(odd));
+        out[k] = even + turned;
+        out[half - k] = conjf(even - turned);
+    }
+}
+
+static void multiply(const float *a, const float *b, int64_t count, float *out)
+{
+    for (int64_t i = 0; i < count; i++)
+        out[i] = a[i] * b[i];
+}
+
+static void add_products(const float *a, const float *b, int64_t count, float *sums)
+{
+    for (int64_t i = 0; i < count; i++)
+        sums[i] += a[i] * b[i];
+}
+
+static void powers(const float complex *values, int count, float *out)
+{
+    for (int k = 0; k < count; k++)
+        out[k] = complex_power(values[k]);
+}
+
+FourierKernels fourier_kernels(CpuLevel cpu)
+{
+    FourierKernels kernels = {fourier_fold, multiply, add_products, powers};
+    CPU_IF_AVX2(cpu, fourier_use_avx2(&kernels));
+    return kernels;
+}
