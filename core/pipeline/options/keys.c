@@ -2,6 +2,7 @@
 
 #include <limits.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "core/audio/listening/replay_curve.h"
 #include "core/base/text.h"
@@ -77,39 +78,76 @@ int key_count(void)
     return count;
 }
 
+static Key job_key(int index)
+{
+    Key key = {.type = JOB_KEYS[index].type, .spec = &JOB_KEYS[index].spec, .restorer = -1, .option = -1};
+    snprintf(key.name, sizeof key.name, "%s", key.spec->key);
+    return key;
+}
+
+static Key restorer_key(int restorer, int option)
+{
+    const OptionSpec *spec = &restorer_at(restorer)->options[option];
+    Key key = {.type = (KeyType)spec->type, .spec = spec, .restorer = restorer, .option = option};
+    snprintf(key.name, sizeof key.name, "%s.%s", restorer_at(restorer)->name, spec->key);
+    return key;
+}
+
 Key key_at(int index)
 {
-    if (index < (int)COUNT_OF(JOB_KEYS)) {
-        Key key = {.type = JOB_KEYS[index].type, .spec = &JOB_KEYS[index].spec, .restorer = -1, .option = -1};
-        snprintf(key.name, sizeof key.name, "%s", key.spec->key);
-        return key;
+    if (index < (int)COUNT_OF(JOB_KEYS))
+        return job_key(index);
+    int restorer = 0, option = index - (int)COUNT_OF(JOB_KEYS);
+    while (option >= restorer_at(restorer)->option_count)
+        option -= restorer_at(restorer++)->option_count;
+    return restorer_key(restorer, option);
+}
+
+static bool find_job_key(const char *name, Key *key)
+{
+    for (int i = 0; i < (int)COUNT_OF(JOB_KEYS); i++)
+        if (text_same_word(name, JOB_KEYS[i].spec.key)) {
+            *key = job_key(i);
+            return true;
+        }
+    return false;
+}
+
+static bool find_restorer_key(const char *name, Key *key)
+{
+    const size_t dot = strcspn(name, ".");
+    char owner[KEY_NAME_BYTES] = "";
+    if (!name[dot] || dot >= sizeof owner)
+        return false;
+    const int restorer = restorer_index(memcpy(owner, name, dot));
+    for (int i = 0; restorer >= 0 && i < restorer_at(restorer)->option_count; i++)
+        if (text_same_word(name + dot + 1, restorer_at(restorer)->options[i].key)) {
+            *key = restorer_key(restorer, i);
+            return true;
+        }
+    return false;
+}
+
+static Key nearest_key(const char *name)
+{
+    Key nearest = key_at(0);
+    int least = INT_MAX;
+    for (int i = 0, count = key_count(); i < count; i++) {
+        const Key key = key_at(i);
+        const int whole = text_distance(name, key.name);
+        /* "particles" is near "stable-pf.particles". */
+        const int bare = key.restorer < 0 ? whole : text_distance(name, key.spec->key) + 1;
+        if (whole < least || bare < least) {
+            least = whole < bare ? whole : bare;
+            nearest = key;
+        }
     }
-    Key key = {.option = index - (int)COUNT_OF(JOB_KEYS)};
-    while (key.option >= restorer_at(key.restorer)->option_count)
-        key.option -= restorer_at(key.restorer++)->option_count;
-    key.spec = &restorer_at(key.restorer)->options[key.option];
-    key.type = (KeyType)key.spec->type;
-    snprintf(key.name, sizeof key.name, "%s.%s", restorer_at(key.restorer)->name, key.spec->key);
-    return key;
+    return nearest;
 }
 
 bool key_find(const char *name, Key *key, Error *error)
 {
-    for (int i = 0; i < key_count(); i++) {
-        *key = key_at(i);
-        if (text_same_word(name, key->name))
-            return true;
-    }
-    int least = INT_MAX;
-    for (int i = 0; i < key_count(); i++) {
-        const Key other = key_at(i);
-        /* "particles" is near "stable-pf.particles". */
-        const int whole = text_distance(name, other.name), bare = text_distance(name, other.spec->key) + 1;
-        if (whole < least || bare < least) {
-            least = whole < bare ? whole : bare;
-            *key = other;
-        }
-    }
-    return error_set(error, ERROR_USAGE, "unknown_option", "there is no option \"%.80s\"; the nearest is \"%s\"", name,
-                     key->name);
+    return find_job_key(name, key) || find_restorer_key(name, key) ||
+           error_set(error, ERROR_USAGE, "unknown_option", "there is no option \"%.80s\"; the nearest is \"%s\"", name,
+                     nearest_key(name).name);
 }

@@ -42,6 +42,21 @@ Test(options, a_refusal_names_the_key_and_the_range_or_the_nearest_key)
     expect_refusal("bext.originator", "An originator of more than 32 bytes", "bad_option", "at most 32 bytes");
 }
 
+Test(options, every_key_is_found_by_its_whole_name_and_by_no_part_of_it)
+{
+    Key found;
+    for (int i = 0; i < key_count(); i++) {
+        const Key key = key_at(i);
+        cr_expect(key_find(key.name, &found, NULL) && found.spec == key.spec && found.restorer == key.restorer, "%s",
+                  key.name);
+    }
+    cr_assert(key_find("Stable_PF.Particles", &found, NULL));
+    cr_expect_str_eq(found.name, "stable-pf.particles");
+    const char *const parts[] = {"", ".", "stable-pf", "stable-pf.", ".particles", "particles", "ekf.seed"};
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        cr_expect_not(key_find(parts[i], &found, NULL), "%s", parts[i]);
+}
+
 Test(options, choices_ignore_case_and_underscores_and_text_is_kept)
 {
     cr_assert(options_set(options, "restorer", "EKF, Gabor_SMCMC", NULL));
