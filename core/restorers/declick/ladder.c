@@ -46,7 +46,9 @@ Track ladder_descend(const Ladder *ladder, const Source *source, int64_t from, i
     const int factor = ladder->factor;
     Track track = track_new(arena, ladder->rate_hz, divide_up(to - from, factor), -(from / factor),
                             divide_up(source->frames - from, factor));
-    for (int t = track.real_from; t < track.real_to; t++) {
+    for (int t = track.real_from; factor == 1 && t < track.real_to; t++)
+        track.noisy[t] = source_at(source, from + t);
+    for (int t = track.real_from; factor > 1 && t < track.real_to; t++) {
         const int64_t centre = from + (int64_t)t * factor;
         float sum = source_at(source, centre) * down_tap(factor, 0);
         for (int offset = 1; offset < factor; offset++) {

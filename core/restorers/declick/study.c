@@ -43,7 +43,7 @@ static float find_quantum(const float *samples, int64_t frames, double full_scal
 {
     float least = full_scale / (1 << 15);
     for (int64_t t = 0; t < frames; t++)
-        if (samples[t] != 0 && fabsf(samples[t]) < least)
+        if (fabsf(samples[t]) < least && samples[t] != 0)
             least = fabsf(samples[t]);
     return least;
 }

@@ -13,6 +13,13 @@ enum {
     SHAPE_COUNT = 2 * LANES,
 };
 
+/* How like the whitened signal around one frame is to that a period before and after it. */
+typedef struct {
+    bool is_measured;
+    int frame;
+    float both_sides, either_side;
+} Echoes;
+
 typedef struct {
     int from, to; /* the span of its excitation */
     int wave_from, wave_frames;
@@ -25,6 +32,7 @@ typedef struct {
     float purity;      /* added to that, it gives the log odds for the share of the wave that is damage */
     float size;        /* its energy over that of a millisecond of the track, in bels */
     float shape_likelihood[SHAPE_COUNT];
+    Echoes echoes; /* kept from sweep to sweep, since the whitened signal does not change */
 } Click;
 
 typedef struct {

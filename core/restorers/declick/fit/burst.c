@@ -54,24 +54,35 @@ static void pose(Burst *burst, const Music *music, const Span *span)
     posterior->gram[0] += ROUNDING_LOAD;
 }
 
-static void weigh(Burst *burst)
+/* Of the prior times the posterior precision: the price of the excitation's freedom. */
+static void find_log_determinant(const Posterior *posterior, const LaneKernels *lanes, Octet *sum)
 {
-    enum { FACTORS_AT_ONCE = 32 }; /* that a double can hold the product of */
+    enum { FACTORS_AT_ONCE = 4 }; /* that a float can hold the product of */
+    Octet products[BURST_MOST_FRAMES / FACTORS_AT_ONCE];
+    const int count = (int)divide_up(posterior->count, FACTORS_AT_ONCE);
+    products[0] = 1 - (Octet){0};
+    for (int i = 0; i < posterior->count; i++) {
+        const Octet factor = posterior->pivots[i] * posterior->prior[i];
+        products[i / FACTORS_AT_ONCE] = i % FACTORS_AT_ONCE ? products[i / FACTORS_AT_ONCE] * factor : factor;
+    }
+    lanes->log((float *)products, (float *)products, count * LANES);
+    *sum = (Octet){0};
+    for (int p = 0; p < count; p++)
+        *sum += products[p];
+}
+
+static void weigh(Burst *burst, const Music *music)
+{
     const Posterior *posterior = &burst->posterior;
+    Octet log_determinant;
+    find_log_determinant(posterior, &music->lanes, &log_determinant);
     burst->freedom = (Octet){0};
     for (int i = 0; i < posterior->count; i++)
         burst->freedom += posterior->known[i];
     for (int lane = 0; lane < LANES; lane++) {
-        double log_determinant = 0;
-        for (int first = 0; first < posterior->count; first += FACTORS_AT_ONCE) {
-            double product = 1;
-            for (int i = first; i < min_int(first + FACTORS_AT_ONCE, posterior->count); i++)
-                product *= posterior->pivots[i][lane] * posterior->prior[i][lane];
-            log_determinant += log(product);
-        }
         const float freedom = burst->freedom[lane];
         const float cost = burst->bank->shapes[lane].is_dense ? DENSE_COST : SPARSE_COST + CROWDING_COST * freedom;
-        const float evidence = (posterior->explained[lane] - log_determinant) / 2 - cost * freedom;
+        const float evidence = (posterior->explained[lane] - log_determinant[lane]) / 2 - cost * freedom;
         burst->evidence[lane] = isfinite(evidence) ? evidence : -INFINITY;
     }
 }
@@ -87,7 +98,7 @@ void burst_fit(Burst *burst, Bank *bank, const Music *music, const Span *span)
         music->kernels.reshape(&burst->posterior, &memory);
         music->kernels.solve(&burst->posterior);
     }
-    weigh(burst);
+    weigh(burst, music);
 }
 
 void burst_excitation(const Burst *burst, const Span *span, const Octet *weights, Octet *excitation)
@@ -101,7 +112,12 @@ void burst_excitation(const Burst *burst, const Span *span, const Octet *weights
             excitation[t][lane] = 0;
 }
 
-/* The excitation's covariance is the sum over the rows z of the inverse of L of z z' / pivot. */
+static float lower_entry(const Posterior *posterior, int row, int column, int lane)
+{
+    return posterior->lower[panel_start(row) + column][row % PANEL][lane];
+}
+
+/* The excitation's covariance is the sum over the rows z of the inverse of L of z z'. */
 void burst_add_variance(const Burst *burst, const Music *music, const Span *span, int lane, float weight,
                         float *variance)
 {
@@ -112,14 +128,14 @@ void burst_add_variance(const Burst *burst, const Music *music, const Span *span
         memset(excitation, 0, span->frames * sizeof(Octet));
         float z[BURST_MOST_FRAMES];
         for (int j = row; j >= 0; j--) {
-            const Octet *column = posterior->lower + j * posterior_stride(posterior);
             z[j] = j == row;
             for (int i = j + 1; i <= row; i++)
-                z[j] -= column[i][lane] * z[i];
+                z[j] -= lower_entry(posterior, i, j, lane) * z[i];
+            z[j] *= lower_entry(posterior, j, j, lane);
             excitation[posterior->offsets[j]][lane] = z[j] * burst->unit[lane];
         }
         bank_render(burst->bank, music, excitation, span->frames, wave);
         for (int t = 0; t < WAVE_MOST_FRAMES; t++)
-            variance[t] += weight / posterior->pivots[row][lane] * wave[t] * wave[t];
+            variance[t] += weight * wave[t] * wave[t];
     }
 }

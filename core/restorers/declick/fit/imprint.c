@@ -35,12 +35,29 @@ void imprint_guess(const Track *track, float *imprint)
     adopt(sum, imprint);
 }
 
+/* Moves the waiting excitations into the Gram matrix, through the filter under which they were seen. */
+static void settle_gram(ImprintSums *sums)
+{
+    const double *correlation = sums->filter_correlation;
+    for (int shift = 0; shift < BURST_MOST_FRAMES; shift++) {
+        const double product = sums->waiting[shift] * (shift ? 1 : 0.5);
+        if (product == 0)
+            continue;
+        for (int lag = 0; lag < shift; lag++)
+            sums->gram[lag] += product * (correlation[lag + shift] + correlation[shift - lag]);
+        for (int lag = shift; lag < IMPRINT_FRAMES; lag++)
+            sums->gram[lag] += product * (correlation[lag + shift] + correlation[lag - shift]);
+        sums->waiting[shift] = 0;
+    }
+}
+
 static void correlate_filter(ImprintSums *sums, const Music *music)
 {
     enum { LAGS = IMPRINT_FRAMES + BURST_MOST_FRAMES };
     double filter[AR_MOST_ORDER + 1 + LAGS] = {0};
     for (int k = 0; k <= music->order; k++)
         filter[k] = music->filter[k];
+    settle_gram(sums);
     music->ar.correlate(filter, music->order + 1, min_int(LAGS - 1, music->order), sums->filter_correlation);
     sums->serial = music->serial;
 }
@@ -57,17 +74,9 @@ void imprint_observe(ImprintSums *sums, const Music *music, const float *excitat
     for (int lag = 0; lag < IMPRINT_FRAMES; lag++)
         sums->matched[lag] += weight * matched[lag];
 
-    for (int shift = 0; shift < frames; shift++) {
-        double product = 0;
-        for (int t = 0; t + shift < frames; t++)
-            product += (double)excitation[t] * excitation[t + shift];
-        product *= shift ? weight : weight / 2;
-        const double *correlation = sums->filter_correlation;
-        for (int lag = 0; lag < shift; lag++)
-            sums->gram[lag] += product * (correlation[lag + shift] + correlation[shift - lag]);
-        for (int lag = shift; lag < IMPRINT_FRAMES; lag++)
-            sums->gram[lag] += product * (correlation[lag + shift] + correlation[lag - shift]);
-    }
+    for (int t = 0; t < frames; t++)
+        for (int shift = 0; excitation[t] != 0 && t + shift < frames; shift++)
+            sums->waiting[shift] += weight * excitation[t] * excitation[t + shift];
 }
 
 static double prior_variance(int frame, double rate_hz)
@@ -79,10 +88,11 @@ static double prior_variance(int frame, double rate_hz)
 }
 
 /* By Cholesky's factors. */
-void imprint_solve(const ImprintSums *sums, const Music *music, Arena *arena, float *imprint)
+void imprint_solve(ImprintSums *sums, const Music *music, Arena *arena, float *imprint)
 {
     double(*lower)[IMPRINT_FRAMES] = arena_new(arena, IMPRINT_FRAMES, sizeof *lower);
     double solution[IMPRINT_FRAMES];
+    settle_gram(sums);
     for (int i = 0; i < IMPRINT_FRAMES; i++) {
         for (int j = 0; j < i; j++)
             lower[i][j] = (sums->gram[i - j] - music->ar.dot_double(lower[i], lower[j], j)) / lower[j][j];

@@ -12,6 +12,7 @@ typedef struct {
     double matched[IMPRINT_FRAMES];
     int serial; /* of the music model whose filter has this autocorrelation: */
     double filter_correlation[IMPRINT_FRAMES + BURST_MOST_FRAMES];
+    double waiting[BURST_MOST_FRAMES]; /* the autocorrelation of the excitations seen under that model */
 } ImprintSums;
 
 /* A first guess: the mean of the likely clicks, lined up by their peaks. */
@@ -22,7 +23,7 @@ void imprint_observe(ImprintSums *sums, const Music *music, const float *excitat
                      double weight);
 
 /* Leaves the imprint alone if nothing was observed. */
-void imprint_solve(const ImprintSums *sums, const Music *music, Arena *arena, float *imprint);
+void imprint_solve(ImprintSums *sums, const Music *music, Arena *arena, float *imprint);
 
 /* What a click counts for, from 0 to 1. Past this evidence it gains little: a few giants must not outvote the rest. */
 static const double IMPRINT_FULL_EVIDENCE = 100;

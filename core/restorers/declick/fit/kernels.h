@@ -5,8 +5,17 @@
 #include "core/math/draws/lanes.h"
 
 typedef float Octet __attribute__((vector_size(LANES * sizeof(float)), aligned(LANES * sizeof(float))));
+typedef float LooseOctet __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float)), may_alias));
 
-enum { BURST_MOST_FRAMES = 128, SOLVED_AT_ONCE = 4 };
+enum {
+    BURST_MOST_FRAMES = 128,
+    PANEL = 3, /* rows that are solved together: three by three sums and their factors fill the registers */
+    MOST_PANELS = (BURST_MOST_FRAMES + PANEL - 1) / PANEL,
+    POSTERIOR_ROOM = MOST_PANELS * PANEL,
+};
+
+/* One column of a panel. */
+typedef Octet PanelColumn[PANEL];
 
 /* Eight filters: (1 - zero/z) / ((1 - pole/z) (1 - first/z - second/z^2)). */
 typedef struct {
@@ -17,21 +26,22 @@ typedef struct {
  * `gram`, the log likelihood of u is u' matched - u' G u / 2, and its prior is N(0, diag(prior)). */
 typedef struct {
     int count;
-    int offsets[BURST_MOST_FRAMES]; /* rising */
-    Octet gram[BURST_MOST_FRAMES];  /* by lag */
-    Octet matched[BURST_MOST_FRAMES], prior[BURST_MOST_FRAMES];
+    int offsets[POSTERIOR_ROOM];   /* rising */
+    Octet gram[BURST_MOST_FRAMES]; /* by lag */
+    Octet matched[POSTERIOR_ROOM], prior[POSTERIOR_ROOM];
 
-    Octet mean[BURST_MOST_FRAMES];
-    Octet known[BURST_MOST_FRAMES];  /* 1 - posterior variance / prior variance */
-    Octet pivots[BURST_MOST_FRAMES]; /* D, where G + diag(1 / prior) = L D L' */
-    Octet explained;                 /* matched' mean */
-    Octet lower[BURST_MOST_FRAMES * (BURST_MOST_FRAMES + SOLVED_AT_ONCE + 1)]; /* L, column after column */
+    Octet mean[POSTERIOR_ROOM];
+    Octet known[POSTERIOR_ROOM];  /* 1 - posterior variance / prior variance */
+    Octet pivots[POSTERIOR_ROOM]; /* the squares of L's diagonal, where G + diag(1 / prior) = L L' */
+    Octet explained;              /* matched' mean */
+    /* L, panel after panel, each as far as its last diagonal entry. The diagonal is held as its reciprocal. */
+    PanelColumn lower[PANEL * MOST_PANELS * (MOST_PANELS + 1) / 2];
 } Posterior;
 
-/* From one column to the next. It is odd, so that a row does not crowd into a few lines of the cache. */
-static inline int posterior_stride(const Posterior *posterior)
+/* Where in `lower` the panel that holds a row begins. */
+static inline int panel_start(int row)
 {
-    return (posterior->count + SOLVED_AT_ONCE) | 1;
+    return PANEL * (row / PANEL * (row / PANEL + 1) / 2);
 }
 
 typedef struct {
@@ -48,10 +58,10 @@ typedef struct {
     void (*match)(const Octet *g, int taps, const float *x, int count, Octet *out);
     void (*match_each)(const Octet *g, int taps, const Octet *x, int count, Octet *out);
 
-    /* out[t] += the sum over the lanes of weights * x[t] */
+    /* out[t] += the sum over the lanes of weights * x[t], for t under `count` rounded up to 8 */
     void (*mix)(const Octet *x, const Octet *weights, int count, float *out);
 
-    /* out[t] = the greatest over the lanes of weights * x[t]^2 */
+    /* out[t] = the greatest over the lanes of weights * x[t]^2, as far */
     void (*strongest)(const Octet *x, const Octet *weights, int count, float *out);
 
     void (*solve)(Posterior *posterior);
@@ -62,6 +72,8 @@ typedef struct {
 
     /* The mean of min(x^2, cap). `count` is a multiple of 8. */
     float (*capped_power)(const float *x, int count, float cap);
+    /* Turns each projection times `scale` into a likeness, which is 1 at 1, and falls to 0 at 0 and far above. */
+    void (*liken)(float *projections, int count, float scale);
 } ClickKernels;
 
 ClickKernels click_kernels(CpuLevel cpu);

@@ -24,6 +24,7 @@ void music_open(Music *music, Arena *arena, Track *track, MusicScale scale, CpuL
     const int hop = divide_up(frames_in(scale.hop_seconds, rate_hz), FILTER_RUN) * FILTER_RUN;
     *music = (Music){
         .ar = ar_kernels(cpu),
+        .lanes = lanes_kernels(cpu),
         .kernels = click_kernels(cpu),
         .track = track,
         .order = order,

@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct {
     ArKernels ar;
+    LaneKernels lanes;
     ClickKernels kernels;
     Track *track;
     int order, window_frames, hop;

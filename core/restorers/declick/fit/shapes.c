@@ -33,6 +33,7 @@ static const double FIRST_IMPRINT_HZ = 2500;  /* until it is learnt, the imprint
 /* In learning the priors, a click with this much evidence has half a vote, and each shape starts with a little. */
 static const double HALF_VOTE_EVIDENCE = 200;
 static const double FREE_VOTES = 0.1;
+static const double DIED_AWAY = 3e-4; /* of a ring's first amplitude */
 enum { PRIOR_ITERATIONS = 10, RENDER_RUN = 64 };
 
 static double pole_at(double hz, double rate_hz)
@@ -42,6 +43,7 @@ static double pole_at(double hz, double rate_hz)
 
 void bank_design(Bank *bank, double rate_hz)
 {
+    double slowest = 0;
     for (int lane = 0; lane < LANES; lane++) {
         const Shape *shape = &bank->shapes[lane];
         const double hz = fmin(shape->hz, HIGHEST_RESONANCE * rate_hz), q = hz > 0 ? shape->q : 1;
@@ -53,7 +55,9 @@ void bank_design(Bank *bank, double rate_hz)
         bank->filters.second[lane] = -radius * radius;
         bank->is_dense[lane] = shape->is_dense;
         bank->has_imprint[lane] = shape->has_imprint;
+        slowest = fmax(slowest, fmax(bank->filters.pole[lane], radius * exp(fabs(cimag(angle)))));
     }
+    bank->tail_frames = (int)clamp(log(DIED_AWAY) / log(slowest), RENDER_RUN, WAVE_TAIL);
     bank->serial = 0;
 }
 
@@ -131,12 +135,12 @@ void bank_prepare(Bank *bank, const Music *music, int lags)
 
 void bank_render(const Bank *bank, const Music *music, Octet *excitation, int frames, float *wave)
 {
-    const int count = frames + WAVE_TAIL;
-    memset(excitation + frames, 0, WAVE_TAIL * sizeof(Octet));
-    music->kernels.ring_each(&bank->filters, excitation, count);
+    const int count = frames + WAVE_TAIL, rung = (int)divide_up(frames + bank->tail_frames, LANES) * LANES;
+    memset(excitation + frames, 0, (rung - frames) * sizeof(Octet));
+    music->kernels.ring_each(&bank->filters, excitation, rung);
 
     const Octet is_plain = 1 - bank->has_imprint;
-    music->kernels.mix(excitation, &is_plain, count, wave + WAVE_LEAD);
+    music->kernels.mix(excitation, &is_plain, rung, wave + WAVE_LEAD);
     if (!bank->imprint)
         return;
     /* The imprinted lanes have no resonance, so they die away soon after the excitation. */

@@ -25,6 +25,7 @@ typedef struct {
     Shape shapes[LANES];
     Filters filters;
     Octet is_dense, has_imprint, prior;
+    int tail_frames;      /* by which the slowest has died away: at most WAVE_TAIL */
     const float *imprint; /* amid zeros; or NULL */
 
     int serial, taps, lags;                                         /* of what follows */

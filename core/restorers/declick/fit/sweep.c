@@ -11,6 +11,7 @@ enum {
     CELL = 64, /* frames that share a threshold */
     MOST_SEARCHED = MUSIC_MOST_HOP + BURST_MOST_FRAMES,
     MOST_CELLS = MOST_SEARCHED / CELL,
+    SOUGHT_IMPRINT_FRAMES = 96, /* the rest is bass, which the music hides */
 };
 
 /* A click's matched filter has side lobes as far as the model's order. Under these shares of its peak, in the next
@@ -58,7 +59,7 @@ static void measure_strength(Sweep *sweep)
     music->kernels.strongest(sweep->matched + WAVE_LEAD, &weights, sweep->searched, sweep->strength);
     if (sweep->plan->fills_rough)
         return;
-    music->ar.filter(sweep->gradient, bank->imprint, IMPRINT_FRAMES, 1, sweep->imprinted, sweep->searched);
+    music->ar.filter(sweep->gradient, bank->imprint, SOUGHT_IMPRINT_FRAMES, 1, sweep->imprinted, sweep->searched);
     const float weight = 1 / bank->gram[0][LANE_IMPRINT_DENSE];
     for (int t = 0; t < sweep->searched; t++)
         sweep->strength[t] = max_float(sweep->strength[t], weight * sweep->imprinted[t] * sweep->imprinted[t]);
@@ -134,7 +135,10 @@ static void estimate_group(Sweep *sweep, const Group *group)
     Click click = {.log_odds = -INFINITY};
     for (int i = group->first_click; i < track->waiting; i++) {
         music_add(&sweep->music, &track->clicks[i], 1);
-        click.log_odds = max_float(click.log_odds, track->clicks[i].log_odds);
+        if (track->clicks[i].log_odds > click.log_odds) {
+            click.log_odds = track->clicks[i].log_odds;
+            click.echoes = track->clicks[i].echoes;
+        }
     }
     const int from = max_int(group->from - sweep->skirt, max_int(track->real_from, -sweep->skirt));
     const int wanted_to = group->to + sweep->skirt + TAIL_SHARE * (group->to - group->from);

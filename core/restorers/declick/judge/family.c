@@ -31,6 +31,7 @@ typedef struct {
     int count;
     float traits[TRAITS][MOST_VOTERS], shared[SHARED][MOST_VOTERS];
     float stands_for[MOST_VOTERS];
+    float offsets[MOST_VOTERS]; /* minus half the sum of the traits' squares */
 } Voters;
 
 static float trait_of(const Signs *signs, int trait)
@@ -61,8 +62,10 @@ static void choose_voters(Voters *voters, const Signs *signs, int count, Arena *
     qsort(ranked, count, sizeof(const Signs *), by_falling_size);
     const int stride = max_int(divide_up(count - LARGEST, MOST_VOTERS - LARGEST), 1);
     for (int rank = 0; rank < count; rank += rank < LARGEST ? 1 : stride, voters->count++) {
-        for (int trait = 0; trait < TRAITS; trait++)
-            voters->traits[trait][voters->count] = trait_of(ranked[rank], trait);
+        for (int trait = 0; trait < TRAITS; trait++) {
+            const float value = voters->traits[trait][voters->count] = trait_of(ranked[rank], trait);
+            voters->offsets[voters->count] -= value * value / 2;
+        }
         for (int index = 0; index < SHARED; index++)
             voters->shared[index][voters->count] = shared_value(ranked[rank], index);
         voters->stands_for[voters->count] = rank < LARGEST ? 1 : stride;
@@ -71,12 +74,15 @@ static void choose_voters(Voters *voters, const Signs *signs, int count, Arena *
 
 static void consult(const Voters *voters, const ArKernels *ar, const LaneKernels *lanes, double seconds, Signs *signs)
 {
-    float kinship[MOST_VOTERS] = {0};
+    float kinship[MOST_VOTERS], own[TRAITS], own_offset = 0;
     for (int trait = 0; trait < TRAITS; trait++) {
-        const float own = trait_of(signs, trait);
-        for (int v = 0; v < voters->count; v++)
-            kinship[v] -= (voters->traits[trait][v] - own) * (voters->traits[trait][v] - own) / 2;
+        own[trait] = trait_of(signs, trait);
+        own_offset -= own[trait] * own[trait] / 2;
     }
+    for (int v = 0; v < voters->count; v++)
+        kinship[v] = voters->offsets[v] + own_offset;
+    for (int trait = 0; trait < TRAITS; trait++)
+        ar->add_scaled(kinship, voters->traits[trait], own[trait], voters->count);
     lanes->exp(kinship, kinship, voters->count);
     const float total = ar->dot(kinship, voters->stands_for, voters->count) + OWN_WEIGHT;
     for (int v = 0; v < voters->count; v++)

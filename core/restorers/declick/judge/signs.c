@@ -40,7 +40,7 @@ static float rough_power(const Scene *scene, const Click *click, Interval interv
 }
 
 /* A twin projects on the click's whitened waveform as the click itself does; a far larger event is no twin. */
-static void measure_echoes(const Scene *scene, int peak, int shortest, int longest, float *values)
+static Echoes measure_echoes(const Scene *scene, int peak, int shortest, int longest)
 {
     const float *pattern = scene->track->rough + peak - ECHO_LEAD;
     float before[MOST_LAGS], after[MOST_LAGS];
@@ -49,22 +49,18 @@ static void measure_echoes(const Scene *scene, int peak, int shortest, int longe
     scene->ar.filter(pattern - shortest - (lags - 1), pattern, ECHO_FRAMES, 1, before, lags);
     const float scale = 1 / (scene->ar.dot(pattern, pattern, ECHO_FRAMES) + SILENT_POWER);
     float both[MOST_LAGS], either[MOST_LAGS];
-    for (int lag = 0; lag < lags; lag++) {
-        const float early = max_float(scale * before[lags - 1 - lag], 0), late = max_float(scale * after[lag], 0);
-        before[lags - 1 - lag] = early / max_float(early * early, 1);
-        after[lag] = late / max_float(late * late, 1);
-    }
+    scene->levels.kernels.liken(before, lags, scale);
+    scene->levels.kernels.liken(after, lags, scale);
     for (int lag = 1; lag < lags - 1; lag++) { /* a period need not be a whole number of frames, nor quite steady */
         const float early = before[lags - 1 - lag],
                     late = max_float(after[lag], max_float(after[lag - 1], after[lag + 1]));
         both[lag] = min_float(early, late);
         either[lag] = max_float(early, late);
     }
-    values[SIGN_ECHO] = peak_magnitude(both + 1, lags - 2);
-    values[SIGN_LONE_ECHO] = peak_magnitude(either + 1, lags - 2);
+    return (Echoes){true, peak, peak_magnitude(both + 1, lags - 2), peak_magnitude(either + 1, lags - 2)};
 }
 
-static void measure_rough(const Scene *scene, const Click *click, float *values)
+static void measure_rough(const Scene *scene, Click *click, float *values)
 {
     const Track *track = scene->track;
     const int peak = click->from + peak_index(track->rough + click->from, click->to - click->from + 1);
@@ -81,7 +77,10 @@ static void measure_rough(const Scene *scene, const Click *click, float *values)
         square(peak_magnitude(track->rough + click->to + shortest / 2, longest - shortest / 2)) + SILENT_POWER;
     values[SIGN_RIVAL] = bels(height / min_float(early, late));
     values[SIGN_WORST_RIVAL] = bels(height / max_float(early, late));
-    measure_echoes(scene, peak, shortest, longest, values);
+    if (!click->echoes.is_measured || click->echoes.frame != peak)
+        click->echoes = measure_echoes(scene, peak, shortest, longest);
+    values[SIGN_ECHO] = click->echoes.both_sides;
+    values[SIGN_LONE_ECHO] = click->echoes.either_side;
 }
 
 static void level_in(const Scene *scene, const Click *click, Interval interval, Octet *power)
@@ -142,7 +141,7 @@ static void measure_wave(const Scene *scene, const Click *click, float *values)
     values[SIGN_AT_START] = click->from + frames_in(JUST_BEFORE.from, track->rate_hz) < track->real_from;
 }
 
-Signs *signs_measure(const Track *track, CpuLevel cpu, Arena *arena)
+Signs *signs_measure(Track *track, CpuLevel cpu, Arena *arena)
 {
     Signs *signs = ARENA_NEW(arena, Signs, track->count + 1);
     if (track->count == 0)

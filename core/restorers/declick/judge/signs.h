@@ -47,8 +47,8 @@ typedef struct {
     float spectrum[LANES]; /* each band's share of the wave, in bels */
 } Signs;
 
-/* One for each of the track's clicks, in the arena. */
-Signs *signs_measure(const Track *track, CpuLevel cpu, Arena *arena);
+/* One for each of the track's clicks, in the arena. Each click keeps its echoes. */
+Signs *signs_measure(Track *track, CpuLevel cpu, Arena *arena);
 
 static inline float bels(float ratio)
 {
