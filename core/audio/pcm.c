@@ -54,14 +54,7 @@ static inline void encode_one(PcmCoding coding, double sample, uint8_t *bytes)
     bytes_set(bytes, coding.width, coding.order, value);
 }
 
-/* Inlined with a constant coding, each of these loops is compiled without its branches. */
-static inline __attribute__((always_inline)) void decode_all(PcmCoding coding, const uint8_t *restrict bytes,
-                                                             double *restrict samples, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        samples[i] = decode_one(coding, bytes + i * (size_t)coding.width);
-}
-
+/* Inlined with a constant coding, this loop is compiled without its branches. */
 static inline __attribute__((always_inline)) void encode_all(PcmCoding coding, const double *restrict samples,
                                                              uint8_t *restrict bytes, size_t count)
 {
@@ -77,16 +70,31 @@ static bool is_same(PcmCoding a, PcmCoding b)
     return a.kind == b.kind && a.width == b.width && a.order == b.order;
 }
 
+/* On a little-endian machine, a whole word may be loaded for each sample but the last. Returns how many were. */
+static inline __attribute__((always_inline)) size_t decode_words(PcmCoding coding, const uint8_t *restrict bytes,
+                                                                 double *restrict samples, size_t count)
+{
+    const size_t whole = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && count > 0 ? count - 1 : 0;
+    for (size_t i = 0; i < whole; i++) {
+        union {
+            uint32_t bits;
+            float value;
+        } word;
+        memcpy(&word, bytes + i * (size_t)coding.width, sizeof word);
+        samples[i] =
+            coding.kind == PCM_FLOAT ? word.value : (int32_t)(word.bits << (32 - 8 * coding.width)) / FULL_SCALE_32;
+    }
+    return whole;
+}
+
 void pcm_decode(PcmCoding coding, const uint8_t *bytes, double *samples, size_t count)
 {
-    if (is_same(coding, WAV_16))
-        decode_all(WAV_16, bytes, samples, count);
-    else if (is_same(coding, WAV_24))
-        decode_all(WAV_24, bytes, samples, count);
-    else if (is_same(coding, WAV_FLOAT))
-        decode_all(WAV_FLOAT, bytes, samples, count);
-    else
-        decode_all(coding, bytes, samples, count);
+    const size_t done = is_same(coding, WAV_16)      ? decode_words(WAV_16, bytes, samples, count)
+                        : is_same(coding, WAV_24)    ? decode_words(WAV_24, bytes, samples, count)
+                        : is_same(coding, WAV_FLOAT) ? decode_words(WAV_FLOAT, bytes, samples, count)
+                                                     : 0;
+    for (size_t i = done; i < count; i++)
+        samples[i] = decode_one(coding, bytes + i * (size_t)coding.width);
 }
 
 void pcm_encode(PcmCoding coding, const double *samples, uint8_t *bytes, size_t count)

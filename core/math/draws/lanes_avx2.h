@@ -61,6 +61,16 @@ static inline __m256 lanes_exp(__m256 x)
     return _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(series), _mm256_slli_epi32(n, 23)));
 }
 
+/* scale * 2^octaves, to 1 part in 1000. The octaves are held above -72, and the scale must be over 2^-54. */
+static inline __m256 lanes_rough_exp2(__m256 scale, __m256 octaves)
+{
+    octaves = _mm256_max_ps(octaves, lanes_of(-50 * (float)M_LOG2E));
+    const __m256i whole = _mm256_cvtps_epi32(octaves);
+    const __m256 x = octaves - _mm256_cvtepi32_ps(whole);
+    const __m256 power = scale * (1.0F + x * (0.69328F + x * (0.24221F + x * 0.05501F)));
+    return _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(power), _mm256_slli_epi32(whole, 23)));
+}
+
 /* x = 2^n m with m within sqrt(2) of 1, and log m = 2 atanh((m - 1) / (m + 1)). For positive, normal floats. */
 static inline __m256 lanes_log(__m256 x)
 {

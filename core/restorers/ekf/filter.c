@@ -21,7 +21,7 @@ static const double USUAL_THRESHOLD = 3;
 EkfFilter *ekf_filter_new(const EkfModel *model, Arena *arena)
 {
     const int states = 2 * divide_up(model->order + max_int(model->order, model->lag + 1), 2);
-    EkfFilter *filter = arena_new(arena, 1, sizeof *filter + ekf_row_start(states) * sizeof(Vector));
+    EkfFilter *filter = arena_new(arena, 1, sizeof *filter + ekf_row_start(states) * sizeof(Octet));
     filter->model = *model;
     filter->states = states;
     filter->newest = model->order;

@@ -7,7 +7,7 @@
 
 #include "core/base/memory.h"
 #include "core/math/cpu.h"
-#include "core/restorers/ekf/vector.h"
+#include "core/math/octet.h"
 
 enum { EKF_MOST_ORDER = 32, EKF_MOST_LAG = 63, EKF_MOST_STATES = EKF_MOST_ORDER + EKF_MOST_LAG + 2 };
 
@@ -24,28 +24,28 @@ typedef struct {
 
 /* The state's first `order` entries are the coefficients. The rest are a ring of samples. */
 typedef struct {
-    Vector mean[EKF_MOST_STATES];
-    Vector gradient[EKF_MOST_STATES];   /* of the next sample's prediction, by the state */
-    Vector reach[EKF_MOST_STATES];      /* covariance times gradient: how that prediction covaries with the state */
-    Vector excitation;                  /* its variance */
-    Vector evidence, rejected;          /* the paper's k(t), and the length of the present run of outliers */
-    Vector click, click_variance;       /* the probability that the last sample was a click, and how large */
-    Vector click_rate;                  /* the probability that one begins at a sample */
-    Vector click_persistence;           /* and that one goes on for another */
+    Octet mean[EKF_MOST_STATES];
+    Octet gradient[EKF_MOST_STATES];    /* of the next sample's prediction, by the state */
+    Octet reach[EKF_MOST_STATES];       /* covariance times gradient: how that prediction covaries with the state */
+    Octet excitation;                   /* its variance */
+    Octet evidence, rejected;           /* the paper's k(t), and the length of the present run of outliers */
+    Octet click, click_variance;        /* the probability that the last sample was a click, and how large */
+    Octet click_rate;                   /* the probability that one begins at a sample */
+    Octet click_persistence;            /* and that one goes on for another */
     float click_decay, rate_forgetting; /* at each sample */
     float onset_weight;                 /* what `threshold` makes of click_rate */
     EkfModel model;
-    int states;          /* even */
-    int newest;          /* the place in the ring */
-    Vector covariance[]; /* the lower triangle, row after row */
+    int states;         /* even */
+    int newest;         /* the place in the ring */
+    Octet covariance[]; /* the lower triangle, row after row */
 } EkfFilter;
 
 /* What goes in, and what comes out, at one step. */
 typedef struct {
-    Vector heard, presence; /* the sample, and 1, or 0 if there is none */
-    Vector error, spread;   /* of the prediction, and the variance that was expected of it */
-    Vector click;           /* the probability that the sample is one */
-    Vector clean, variance; /* the posterior of the sample `lag` steps ago */
+    Octet heard, presence; /* the sample, and 1, or 0 if there is none */
+    Octet error, spread;   /* of the prediction, and the variance that was expected of it */
+    Octet click;           /* the probability that the sample is one */
+    Octet clean, variance; /* the posterior of the sample `lag` steps ago */
 } EkfStep;
 
 static inline int ekf_row_start(int row)

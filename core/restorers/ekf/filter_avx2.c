@@ -1,4 +1,4 @@
-/* The filter's kernel with AVX2 and FMA: each Vector is one register. */
+/* The filter's kernel with AVX2 and FMA: each Octet is one register. */
 #include "core/restorers/ekf/step.h"
 
 void ekf_kernels_avx2(EkfKernels *kernels)

@@ -6,7 +6,7 @@
 
 /* Both stand for one over the prediction error's variance: one in the update of the mean, one of the covariance. */
 typedef struct {
-    Vector mean, covariance;
+    Octet mean, covariance;
 } EkfGain;
 
 /* With less excitation than this share of the noise, the filter would stop listening. */
@@ -16,30 +16,30 @@ static const float EKF_LEAST_EXCITATION = 0.03F;
 static const float EKF_LONGEST_OUTLIER_SECONDS = 0.002F;
 
 /* Section 2.2. The covariance is in units of the excitation's variance. */
-static inline EkfGain ekf_judge_by_threshold(EkfFilter *filter, Vector variance, EkfStep *step)
+static inline EkfGain ekf_judge_by_threshold(EkfFilter *filter, Octet variance, EkfStep *step)
 {
     const EkfModel *model = &filter->model;
-    const Vector kappa = isnan(model->kappa) ? model->noise / filter->excitation : vector_of(model->kappa);
-    const Vector eta = variance + kappa, squared = step->error * step->error; /* (11) */
+    const Octet kappa = isnan(model->kappa) ? model->noise / filter->excitation : octet_of(model->kappa);
+    const Octet eta = variance + kappa, squared = step->error * step->error; /* (11) */
     step->spread = eta * filter->excitation;
 
-    const VectorMask is_outlier = squared > model->threshold * model->threshold * step->spread; /* (12) */
-    filter->rejected = vector_choose(is_outlier, filter->rejected + 1, vector_of(0));
-    const VectorMask is_locked_out = filter->rejected > EKF_LONGEST_OUTLIER_SECONDS * model->rate_hz;
-    step->click = vector_choose(is_outlier & ~is_locked_out, vector_of(1), vector_of(0));
-    const Vector is_used = step->presence * (1 - step->click);
+    const OctetMask is_outlier = squared > model->threshold * model->threshold * step->spread; /* (12) */
+    filter->rejected = octet_choose(is_outlier, filter->rejected + 1, octet_of(0));
+    const OctetMask is_locked_out = filter->rejected > EKF_LONGEST_OUTLIER_SECONDS * model->rate_hz;
+    step->click = octet_choose(is_outlier & ~is_locked_out, octet_of(1), octet_of(0));
+    const Octet is_used = step->presence * (1 - step->click);
 
-    const Vector evidence = model->forgetting * filter->evidence + 1; /* (15) and (16) */
+    const Octet evidence = model->forgetting * filter->evidence + 1; /* (15) and (16) */
     filter->evidence += is_used * (evidence - filter->evidence);
     filter->excitation += is_used * (squared / eta - filter->excitation) / evidence;
-    filter->excitation = vector_max(filter->excitation, vector_of(EKF_LEAST_EXCITATION * model->noise));
+    filter->excitation = octet_max(filter->excitation, octet_of(EKF_LEAST_EXCITATION * model->noise));
     return (EkfGain){is_used / eta, is_used / eta}; /* (13) and (14) */
 }
 
 /* Music's prediction errors have heavier tails than a normal law's: this is Student's, with 31 degrees of freedom. */
-static inline Vector ekf_music_likelihood(Vector squared_deviations)
+static inline Octet ekf_music_likelihood(Octet squared_deviations)
 {
-    Vector likelihood = 1 / (1 + vector_min(squared_deviations, vector_of(2000)) * (1.0F / 32));
+    Octet likelihood = 1 / (1 + octet_min(squared_deviations, octet_of(2000)) * (1.0F / 32));
     for (int doubling = 0; doubling < 4; doubling++)
         likelihood *= likelihood;
     return likelihood;
@@ -69,37 +69,37 @@ static const float EKF_DOUBT_SHARE = 0.5F;
 
 /* Weighs three accounts of the sample: it is music, the last click goes on, or a new one begins. Each gives a Kalman
  * update, and the three are merged by their probabilities. */
-static inline EkfGain ekf_judge_by_odds(EkfFilter *filter, Vector variance, EkfStep *step)
+static inline EkfGain ekf_judge_by_odds(EkfFilter *filter, Octet variance, EkfStep *step)
 {
     const EkfModel *model = &filter->model;
-    const Vector squared = step->error * step->error, tail_size = filter->click_variance,
-                 onset_size = tail_size + squared;
-    const Vector spread = step->spread = vector_max(variance, filter->excitation) + model->noise;
-    const Vector if_music = 1 / spread, if_tail = 1 / (spread + tail_size), if_onset = 1 / (spread + onset_size);
-    const Vector surprise = squared * if_music, goes_on = filter->click * filter->click_persistence;
+    const Octet squared = step->error * step->error, tail_size = filter->click_variance,
+                onset_size = tail_size + squared;
+    const Octet spread = step->spread = octet_max(variance, filter->excitation) + model->noise;
+    const Octet if_music = 1 / spread, if_tail = 1 / (spread + tail_size), if_onset = 1 / (spread + onset_size);
+    const Octet surprise = squared * if_music, goes_on = filter->click * filter->click_persistence;
 
-    const Vector student = 1 + 0.25F * squared * if_tail; /* Student's law with 3 degrees of freedom */
-    Vector music = (1 - goes_on) * ekf_music_likelihood(surprise);
-    Vector tail = goes_on * vector_sqrt(spread * if_tail) / (student * student);
-    Vector onset = filter->onset_weight * filter->click_rate / (1 + surprise * (1 / EKF_ONSET_WIDTH));
-    const Vector scale = step->presence / (music + tail + onset);
+    const Octet student = 1 + 0.25F * squared * if_tail; /* Student's law with 3 degrees of freedom */
+    Octet music = (1 - goes_on) * ekf_music_likelihood(surprise);
+    Octet tail = goes_on * octet_sqrt(spread * if_tail) / (student * student);
+    Octet onset = filter->onset_weight * filter->click_rate / (1 + surprise * (1 / EKF_ONSET_WIDTH));
+    const Octet scale = step->presence / (music + tail + onset);
     music *= scale;
     tail *= scale;
     onset *= scale;
 
     filter->click_persistence += EKF_PERSISTENCE_LEARNING * (tail - filter->click * filter->click_persistence);
-    filter->click_persistence = vector_min(filter->click_persistence, vector_of(EKF_MOST_PERSISTENCE));
+    filter->click_persistence = octet_min(filter->click_persistence, octet_of(EKF_MOST_PERSISTENCE));
     step->click = filter->click = tail + onset;
     filter->click_variance =
         (tail * filter->click_decay * tail_size + onset * EKF_ONSET_TAIL * onset_size) / (step->click + 1e-20F);
-    const Vector counted = onset * (EKF_RATE_SHARE + EKF_NOISE_RATE_SHARE * model->noise * if_music);
+    const Octet counted = onset * (EKF_RATE_SHARE + EKF_NOISE_RATE_SHARE * model->noise * if_music);
     filter->click_rate += (1 - filter->rate_forgetting) * (counted + EKF_LEAST_RATE - filter->click_rate);
-    filter->click_rate = vector_min(filter->click_rate, vector_of(EKF_MOST_RATE));
-    const Vector say = (1 - model->forgetting) * (music + EKF_CLICK_SAY * step->click);
-    filter->excitation *= 1 + say * (vector_min(surprise, vector_of(EKF_MOST_SURPRISE)) - EKF_USUAL_SURPRISE);
-    filter->excitation = vector_max(filter->excitation, vector_of(EKF_LEAST_EXCITATION * model->noise));
+    filter->click_rate = octet_min(filter->click_rate, octet_of(EKF_MOST_RATE));
+    const Octet say = (1 - model->forgetting) * (music + EKF_CLICK_SAY * step->click);
+    filter->excitation *= 1 + say * (octet_min(surprise, octet_of(EKF_MOST_SURPRISE)) - EKF_USUAL_SURPRISE);
+    filter->excitation = octet_max(filter->excitation, octet_of(EKF_LEAST_EXCITATION * model->noise));
 
-    const Vector mean = music * if_music + tail * if_tail + onset * if_onset;
-    const Vector mean_square = music * if_music * if_music + tail * if_tail * if_tail + onset * if_onset * if_onset;
+    const Octet mean = music * if_music + tail * if_tail + onset * if_onset;
+    const Octet mean_square = music * if_music * if_music + tail * if_tail * if_tail + onset * if_onset * if_onset;
     return (EkfGain){mean, mean - EKF_DOUBT_SHARE * squared * (mean_square - mean * mean)};
 }

@@ -13,10 +13,10 @@ static inline int ekf_place(const EkfFilter *filter, int age)
 
 /* The time update of (8). The transition only shifts the samples, so all that changes is the row of the newest, which
  * takes the oldest's place. Returns its variance. */
-static inline Vector ekf_predict(EkfFilter *filter, Vector excitation)
+static inline Octet ekf_predict(EkfFilter *filter, Octet excitation)
 {
     const int order = filter->model.order, states = filter->states;
-    Vector mean = {0}, variance = {0};
+    Octet mean = {0}, variance = {0};
     for (int i = 0; i < order; i++) {
         mean += filter->gradient[i] * filter->mean[i];
         filter->covariance[ekf_row_start(i) + i] += filter->model.xi;
@@ -28,7 +28,7 @@ static inline Vector ekf_predict(EkfFilter *filter, Vector excitation)
     const int newest = filter->newest = ekf_place(filter, states - order - 1);
     filter->mean[newest] = mean;
     filter->reach[newest] = variance;
-    Vector *entry = filter->covariance + ekf_row_start(newest);
+    Octet *entry = filter->covariance + ekf_row_start(newest);
     for (int i = 0; i < newest; i++)
         *entry++ = filter->reach[i];
     for (int i = newest; i < states; entry += ++i)
@@ -41,7 +41,7 @@ static inline void ekf_linearise(EkfFilter *filter)
 {
     const int order = filter->model.order;
     if (filter->states > 2 * order)
-        filter->gradient[ekf_place(filter, order)] = vector_of(0);
+        filter->gradient[ekf_place(filter, order)] = octet_of(0);
     for (int age = 0; age < order; age++) {
         const int place = ekf_place(filter, age);
         filter->gradient[place] = filter->mean[age];
@@ -50,22 +50,22 @@ static inline void ekf_linearise(EkfFilter *filter)
 }
 
 /* covariance -= gain * column * column', and reach = covariance * gradient, in one pass of two rows at a time. */
-static inline void ekf_shrink_covariance(EkfFilter *filter, const Vector *restrict column, Vector gain)
+static inline void ekf_shrink_covariance(EkfFilter *filter, const Octet *restrict column, Octet gain)
 {
-    const Vector *restrict gradient = filter->gradient;
-    Vector *restrict reach = filter->reach;
+    const Octet *restrict gradient = filter->gradient;
+    Octet *restrict reach = filter->reach;
     for (int i = 0; i < filter->states; i += 2) {
-        Vector *restrict upper = filter->covariance + ekf_row_start(i), *restrict lower = upper + i + 1;
-        const Vector upper_gain = gain * column[i], lower_gain = gain * column[i + 1];
-        const Vector upper_gradient = gradient[i], lower_gradient = gradient[i + 1];
+        Octet *restrict upper = filter->covariance + ekf_row_start(i), *restrict lower = upper + i + 1;
+        const Octet upper_gain = gain * column[i], lower_gain = gain * column[i + 1];
+        const Octet upper_gradient = gradient[i], lower_gradient = gradient[i + 1];
         upper[i] -= upper_gain * column[i];
         lower[i] -= lower_gain * column[i];
         lower[i + 1] -= lower_gain * column[i + 1];
-        Vector upper_sum = upper[i] * upper_gradient + lower[i] * lower_gradient;
-        Vector lower_sum = lower[i] * upper_gradient + lower[i + 1] * lower_gradient;
+        Octet upper_sum = upper[i] * upper_gradient + lower[i] * lower_gradient;
+        Octet lower_sum = lower[i] * upper_gradient + lower[i + 1] * lower_gradient;
 #pragma GCC unroll 2
         for (int j = 0; j < i; j++) {
-            const Vector a = upper[j] - upper_gain * column[j], b = lower[j] - lower_gain * column[j];
+            const Octet a = upper[j] - upper_gain * column[j], b = lower[j] - lower_gain * column[j];
             upper_sum += a * gradient[j];
             lower_sum += b * gradient[j];
             reach[j] = reach[j] + a * upper_gradient + b * lower_gradient;
@@ -78,9 +78,9 @@ static inline void ekf_shrink_covariance(EkfFilter *filter, const Vector *restri
 }
 
 /* The measurement update of (8). */
-static inline void ekf_correct(EkfFilter *filter, Vector error, EkfGain gain)
+static inline void ekf_correct(EkfFilter *filter, Octet error, EkfGain gain)
 {
-    Vector column[EKF_MOST_STATES];
+    Octet column[EKF_MOST_STATES];
     for (int i = 0; i < filter->states; i++) {
         column[i] = filter->reach[i];
         filter->mean[i] += column[i] * (gain.mean * error);
@@ -90,7 +90,7 @@ static inline void ekf_correct(EkfFilter *filter, Vector error, EkfGain gain)
 }
 
 /* Section 2.3: the ring already holds the smoothed samples. */
-static inline void ekf_read_smoothed(const EkfFilter *filter, Vector unit, EkfStep *step)
+static inline void ekf_read_smoothed(const EkfFilter *filter, Octet unit, EkfStep *step)
 {
     const int place = ekf_place(filter, filter->model.lag);
     step->clean = filter->mean[place];
@@ -98,10 +98,10 @@ static inline void ekf_read_smoothed(const EkfFilter *filter, Vector unit, EkfSt
 }
 
 /* Rounding can leave the covariance indefinite, and a lane that goes on from there diverges. */
-static inline void ekf_reset_unsound(EkfFilter *filter, Vector variance, Vector error)
+static inline void ekf_reset_unsound(EkfFilter *filter, Octet variance, Octet error)
 {
-    const VectorMask is_sound = (variance > 0) & (variance + error * error < 1e12F);
-    if (vector_all(is_sound))
+    const OctetMask is_sound = (variance > 0) & (variance + error * error < 1e12F);
+    if (octet_all(is_sound))
         return;
     for (int lane = 0; lane < LANES; lane++)
         if (!is_sound[lane])
@@ -112,12 +112,12 @@ __attribute__((flatten)) static inline void ekf_run_steps(EkfFilter *filter, Ekf
 {
     const bool is_paper = filter->model.is_paper;
     for (EkfStep *step = steps; step < steps + count; step++) {
-        const Vector variance = ekf_predict(filter, is_paper ? vector_of(1) : filter->excitation);
+        const Octet variance = ekf_predict(filter, is_paper ? octet_of(1) : filter->excitation);
         step->error = step->presence * (step->heard - filter->mean[filter->newest]);
         const EkfGain gain =
             is_paper ? ekf_judge_by_threshold(filter, variance, step) : ekf_judge_by_odds(filter, variance, step);
         ekf_correct(filter, step->error, gain);
-        ekf_read_smoothed(filter, is_paper ? filter->excitation : vector_of(1), step);
+        ekf_read_smoothed(filter, is_paper ? filter->excitation : octet_of(1), step);
         ekf_reset_unsound(filter, variance, step->error);
     }
 }

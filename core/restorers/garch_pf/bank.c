@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 #include "core/restorers/steady/wiener/cells.h"
 
@@ -47,7 +48,7 @@ typedef struct {
     int bins, blocks, row_count;
     Row *rows; /* a ring */
     float *noise, *precision, *block_powers;
-    Lanes *forward, *backward; /* the particles of every block, and of one */
+    Lanes *forward, *backward; /* the particles of every block */
 } Run;
 
 static Run open_run(const SteadyTask *task, const GarchBank *bank)
@@ -63,12 +64,12 @@ static Run open_run(const SteadyTask *task, const GarchBank *bank)
                .stft = stft_new(bank->shape, task->segment->cpu),
                .bins = fft_bins(bank->shape.size),
                .blocks = blocks,
-               .row_count = min_int(MOST_SLICES, MOST_CELLS / room),
+               .row_count = bank->is_two_way ? min_int(MOST_SLICES, MOST_CELLS / room) : 1,
                .noise = ARENA_NEW(arena, float, room),
                .precision = ARENA_NEW(arena, float, room),
                .block_powers = ARENA_NEW(arena, float, blocks),
                .forward = ARENA_NEW(arena, Lanes, blocks * model.particles),
-               .backward = ARENA_NEW(arena, Lanes, model.particles)};
+               .backward = ARENA_NEW(arena, Lanes, blocks * model.particles)};
     run.rows = ARENA_NEW(arena, Row, run.row_count);
     for (int i = 0; i < run.row_count; i++)
         run.rows[i] = (Row){.slice = ARENA_NEW(arena, float complex, room),
@@ -94,7 +95,6 @@ static void read_slice(Run *run, int64_t t)
     const int64_t start = stft_slice_start(shape, t);
     Row *row = row_of(run, t);
     row->drift = steady_drift_at(&run->task->noise->drift, start + shape.size / 2.0);
-    row->effective = 0;
     stft_analyse(run->stft, run->task->samples, segment->signal.frames, start, row->slice);
     run->cells.whiten(row->slice, run->precision, 1 / row->drift, run->blocks, row->powers, run->block_powers);
     cells_broad_excess(run->block_powers, run->blocks, segment->recording.rate_hz / shape.size, row->broad);
@@ -103,46 +103,50 @@ static void read_slice(Run *run, int64_t t)
 }
 
 /* A filter that begins in the middle of a note takes the first slice's word for it. */
-static void start_particles(const Run *run, Lanes *excess, int64_t t, int block)
+static void start_particles(const Run *run, Lanes *excess, const Row *row)
 {
-    for (int i = 0; i < run->filter.model.particles; i++)
-        for (int lane = 0; lane < LANES; lane++)
-            excess[i][lane] = max_float(row_of(run, t)->powers[block * LANES + lane] - START_NOISE, 0);
+    for (int block = 0; block < run->blocks; block++)
+        for (int i = 0; i < run->filter.model.particles; i++, excess++)
+            for (int lane = 0; lane < LANES; lane++)
+                (*excess)[lane] = max_float(row->powers[block * LANES + lane] - START_NOISE, 0);
 }
 
-static GarchEstimate step(Run *run, Lanes *excess, const Row *row, int block)
+static GarchEstimate step(Run *run, Lanes *particles, const Row *row, int block)
 {
     GarchEstimate estimate;
     const float least = run->bank->least + run->bank->least_follow * row->broad[block];
-    garch_filter_step(&run->filter, excess, row->powers + block * LANES, least, &estimate);
+    garch_filter_step(&run->filter, particles + block * run->filter.model.particles, row->powers + block * LANES, least,
+                      &estimate);
     return estimate;
 }
 
-static void filter_forward(Run *run, int block, int64_t from, int64_t to)
+static void filter_forward(Run *run, Row *row)
 {
-    Lanes *excess = run->forward + block * run->filter.model.particles;
-    if (from == 0)
-        start_particles(run, excess, 0, block);
-    for (int64_t t = from; t < to; t++) {
-        Row *row = row_of(run, t);
-        const GarchEstimate estimate = step(run, excess, row, block);
+    Lanes effective = {0};
+    for (int block = 0; block < run->blocks; block++) {
+        const GarchEstimate estimate = step(run, run->forward, row, block);
         memcpy(row->gains + block * LANES, estimate.gain, sizeof estimate.gain);
         memcpy(row->errors + block * LANES, estimate.error, sizeof estimate.error);
         for (int lane = 0; lane < LANES; lane++)
-            row->effective += estimate.effective[lane];
+            effective[lane] += estimate.effective[lane];
     }
+    row->effective = floats_sum(effective, LANES);
 }
 
-static void filter_backward(Run *run, int block, int64_t from, int64_t to, int64_t end)
+static void average_into(float *restrict values, const Lanes other)
 {
-    start_particles(run, run->backward, end - 1, block);
-    for (int64_t t = end - 1; t >= from; t--) {
-        const Row *row = row_of(run, t);
+    for (int lane = 0; lane < LANES; lane++)
+        values[lane] = (values[lane] + other[lane]) / 2;
+}
+
+/* In its run-up the filter only learns. */
+static void filter_backward(Run *run, const Row *row, bool is_run_up)
+{
+    for (int block = 0; block < run->blocks; block++) {
         const GarchEstimate estimate = step(run, run->backward, row, block);
-        float *gains = row->gains + block * LANES, *errors = row->errors + block * LANES;
-        for (int lane = 0; t < to && lane < LANES; lane++) {
-            gains[lane] = (gains[lane] + estimate.gain[lane]) / 2;
-            errors[lane] = (errors[lane] + estimate.error[lane]) / 2;
+        if (!is_run_up) {
+            average_into(row->gains + block * LANES, estimate.gain);
+            average_into(row->errors + block * LANES, estimate.error);
         }
     }
 }
@@ -173,6 +177,19 @@ static float slice_variance(const Run *run, const Row *row)
     return sum * row->drift / run->bins;
 }
 
+/* The share is negative where the log-spectral estimator raises a cell that happens to be near zero. */
+static void keep_noise(const Row *row, int bins, float most_share)
+{
+    float *restrict parts = (float *)row->slice;
+    const float *restrict gains = row->gains, *restrict powers = row->powers;
+    for (int k = 0; k < bins; k++) {
+        const float wanted = max_float(1 - gains[k], -MOST_RAISE / sqrtf(powers[k]));
+        const float share = min_float(wanted, wanted < 0 ? wanted * most_share : most_share);
+        parts[2 * k] *= share;
+        parts[2 * k + 1] *= share;
+    }
+}
+
 static void write_slice(const Run *run, int64_t t)
 {
     const SteadyTask *task = run->task;
@@ -181,11 +198,7 @@ static void write_slice(const Run *run, int64_t t)
     const Row *row = row_of(run, t);
     if (run->bank->is_guarded)
         guard_gains(run, row);
-    for (int k = 0; k < run->bins; k++) {
-        /* The share is negative where the log-spectral estimator raises a cell that happens to be near zero. */
-        const float share = max_float(1 - row->gains[k], -MOST_RAISE / sqrtf(row->powers[k]));
-        row->slice[k] *= min_float(share, share < 0 ? share * task->most_share : task->most_share);
-    }
+    keep_noise(row, run->bins, task->most_share);
     stft_synthesise(run->stft, row->slice, start, task->removed, frames);
     if (task->variance)
         stft_spread(run->stft, slice_variance(run, row), start, task->variance, frames);
@@ -195,26 +208,48 @@ static void write_slice(const Run *run, int64_t t)
                      row->effective / (run->blocks * LANES));
 }
 
+/* Finishes the slices [from, to). Those from there to `end` are the run-up. */
+static bool run_backward(Run *run, int64_t from, int64_t to, int64_t end, const Watch *watch)
+{
+    start_particles(run, run->backward, row_of(run, end - 1));
+    for (int64_t t = end - 1; t >= from; t--) {
+        filter_backward(run, row_of(run, t), t >= to);
+        if (t < to)
+            write_slice(run, t);
+        if (!watch_report(watch, (double)(end - t) / (double)(end - from)))
+            return false;
+    }
+    return true;
+}
+
+static bool run_slices(Run *run, int64_t slices)
+{
+    const Watch *watch = &run->task->watch;
+    const int stride = run->row_count - (int)divide_up(run->row_count, RUN_UP_SHARE);
+    for (int64_t t = 0, written = 0; t < slices; t++) {
+        read_slice(run, t);
+        if (t == 0)
+            start_particles(run, run->forward, row_of(run, 0));
+        filter_forward(run, row_of(run, t));
+        if (!run->bank->is_two_way)
+            write_slice(run, written++);
+        const double done = (double)(t + 1 + written) / (double)(2 * slices);
+        if (!watch_report(watch, done))
+            return false;
+        const int64_t to = t + 1 == slices ? slices : t + 1 - written == run->row_count ? written + stride : written;
+        const Watch returning = watch_part(watch, done, (double)(t + 1 + to) / (double)(2 * slices));
+        if (to > written && !run_backward(run, written, to, t + 1, &returning))
+            return false;
+        written = to;
+    }
+    return true;
+}
+
 bool garch_bank_run(const SteadyTask *task, const GarchBank *bank)
 {
     Run run = open_run(task, bank);
-    const int64_t slices = stft_slice_count(bank->shape, task->segment->signal.frames);
-    const int run_up = bank->is_two_way ? divide_up(run.row_count, RUN_UP_SHARE) : 0;
-    bool is_running = true;
-    for (int64_t from = 0, read = 0; is_running && from < slices; from += run.row_count - run_up) {
-        const int64_t to = min_int(from + run.row_count - run_up, slices), end = min_int(to + run_up, slices);
-        for (; read < end; read++)
-            read_slice(&run, read);
-        for (int block = 0; is_running && block < run.blocks; block++) {
-            filter_forward(&run, block, from, to);
-            if (bank->is_two_way)
-                filter_backward(&run, block, from, to, end);
-            is_running = watch_report(&task->watch, (from + (double)(to - from) * block / run.blocks) / slices);
-        }
-        for (int64_t t = from; is_running && t < to; t++)
-            write_slice(&run, t);
-    }
+    const bool is_done = run_slices(&run, stft_slice_count(bank->shape, task->segment->signal.frames));
     stft_free(run.stft);
     steady_trace_estimate(task);
-    return is_running;
+    return is_done;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/memory.h"
+#include "core/math/draws/random.h"
 #include "core/restorers/garch_pf/particles.h"
 
 typedef enum { GARCH_OPTIMAL, GARCH_CONDENSATION, GARCH_RECURSION } GarchMethod;
@@ -21,7 +22,10 @@ typedef struct {
     GarchKernels kernels;
     LaneKernels lanes;
     LaneRandom random;
-    Lanes *spread, *next, *weight, *normals;
+    Lanes *spread, *next, *weight;
+    float *pool; /* of normal draws */
+    int pool_uses;
+    Random places;
 } GarchFilter;
 
 GarchFilter garch_filter_new(GarchModel model, uint64_t seed, CpuLevel cpu, Arena *arena);

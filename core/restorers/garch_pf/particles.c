@@ -43,11 +43,11 @@ static float variance_of(const GarchStep *step, int particle, int lane)
     return (step->least + step->excess[particle][lane]) * step->spread[particle][lane];
 }
 
-static void propose_optimal(const GarchStep *step, LaneRandom *random, GarchEstimate *estimate)
+static void propose_optimal(const GarchStep *step, GarchEstimate *estimate)
 {
     for (int lane = 0; lane < LANES; lane++) {
         const float power = step->power[lane], magnitude = sqrtf(power);
-        float widest = 0, normal_re, normal_im;
+        float widest = 0;
         for (int i = 0; i < step->particles; i++)
             widest = max_float(widest, variance_of(step, i, lane));
         Sums sums = {0};
@@ -56,17 +56,17 @@ static void propose_optimal(const GarchStep *step, LaneRandom *random, GarchEsti
                         rho = variance * precision;
             const float weight = precision * (widest + 1) * expf(power * (1 / (widest + 1) - precision));
             step->weight[i][lane] = add(&sums, weight, rho, rho, expected_log_power(step, rho, power));
-            lane_normals(random, lane, &normal_re, &normal_im);
-            const float deviation = sqrtf(rho / 2), re = rho * magnitude + deviation * normal_re,
-                        im = deviation * normal_im;
+            const float deviation = sqrtf(rho / 2), re = rho * magnitude + deviation * step->normals[2 * i][lane],
+                        im = deviation * step->normals[2 * i + 1][lane];
             step->next[i][lane] = step->mu * (re * re + im * im) + step->delta * step->excess[i][lane];
         }
         estimate_lane(step, &sums, lane, estimate);
     }
 }
 
-void garch_propose_prior(const GarchStep *step, const Lanes *normals, GarchEstimate *estimate)
+void garch_propose_prior(const GarchStep *step, GarchEstimate *estimate)
 {
+    const Lanes *normals = step->normals;
     for (int lane = 0; lane < LANES; lane++) {
         const float magnitude = sqrtf(step->power[lane]);
         float nearest = INFINITY;

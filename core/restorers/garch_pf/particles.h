@@ -24,12 +24,13 @@ typedef struct {
     const float *power;   /* |y|^2 in each lane, above 0 */
     Lanes *excess;        /* of each particle */
     const Lanes *spread;  /* each particle's draw of the factor on v's variance, whose mean is 1 */
+    const Lanes *normals; /* two standard normal draws for each particle */
     Lanes *next, *weight; /* receive each particle's next excess, and the running sum of the weights */
 } GarchStep;
 
 typedef struct {
     /* Weights each particle by p(y | sigma), and draws its x from p(x | y, sigma). */
-    void (*propose_optimal)(const GarchStep *step, LaneRandom *random, GarchEstimate *estimate);
+    void (*propose_optimal)(const GarchStep *step, GarchEstimate *estimate);
 
     /* Systematic resampling, from `next` back into `excess`. */
     void (*resample)(const GarchStep *step, LaneRandom *random);
@@ -41,9 +42,8 @@ void garch_use_avx2(GarchKernels *kernels);
 /* The plain kernel, whose time grows only in proportion to the particles. */
 void garch_resample_plain(const GarchStep *step, LaneRandom *random);
 
-/* The paper's CONDENSATION: draws x from p(x | sigma), and weights it by p(y | x). `normals` has two for each particle.
- */
-void garch_propose_prior(const GarchStep *step, const Lanes *normals, GarchEstimate *estimate);
+/* The paper's CONDENSATION: draws x from p(x | sigma), and weights it by p(y | x). */
+void garch_propose_prior(const GarchStep *step, GarchEstimate *estimate);
 
 /* Cohen's recursion, which carries one excess in each lane, and puts the expected |x|^2 in place of a draw. */
 void garch_recurse(const GarchStep *step, GarchEstimate *estimate);

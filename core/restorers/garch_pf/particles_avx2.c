@@ -3,7 +3,7 @@
 #include "core/restorers/garch_pf/particles.h"
 
 /* Resampling compares every child with every parent, which beats a search only up to this many. */
-enum { MOST_COMPARED = 128 };
+enum { MOST_COMPARED = 128, CHILDREN_AT_ONCE = 4 };
 
 typedef struct {
     __m256 weight, weight_squared;
@@ -32,18 +32,30 @@ static void write_estimate(const GarchStep *step, const Sums *sums, GarchEstimat
     _mm256_storeu_ps(estimate->effective, sums->weight * sums->weight / sums->weight_squared);
 }
 
-/* Leaves each particle's rho in `next`. */
-static void weigh(const GarchStep *step, GarchEstimate *estimate)
+/* Leaves each particle's rho in `next`, and 1 - rho in `weight`. Returns the least of the latter. */
+static __m256 find_shares(const GarchStep *step)
 {
-    const __m256 power = _mm256_loadu_ps(step->power), zero = _mm256_setzero_ps();
-    __m256 widest = zero;
-    for (int i = 0; i < step->particles; i++)
-        widest = _mm256_max_ps(widest, variances_of(step, i));
-    const __m256 least_precision = 1.0F / (widest + 1.0F);
+    __m256 least_precision = lanes_of(1);
+    for (int i = 0; i < step->particles; i++) {
+        const __m256 variance = variances_of(step, i), precision = 1.0F / (variance + 1.0F);
+        least_precision = _mm256_min_ps(least_precision, precision);
+        _mm256_storeu_ps(step->weight[i], precision);
+        _mm256_storeu_ps(step->next[i], variance * precision);
+    }
+    return least_precision;
+}
+
+static void weigh(const GarchStep *step, __m256 least_precision, GarchEstimate *estimate)
+{
+    const __m256 power = _mm256_loadu_ps(step->power), octaves = power * (float)M_LOG2E, zero = _mm256_setzero_ps();
+    const __m256 scale = _mm256_rcp_ps(least_precision);
     Sums sums = {zero, zero, zero, zero, zero};
     for (int i = 0; i < step->particles; i++) {
-        const __m256 variance = variances_of(step, i), precision = 1.0F / (variance + 1.0F), rho = variance * precision;
-        const __m256 weight = precision * (widest + 1.0F) * lanes_exp(power * (least_precision - precision));
+        const __m256 precision = _mm256_loadu_ps(step->weight[i]);
+        _mm256_storeu_ps(step->weight[i], lanes_rough_exp2(precision * scale, octaves * (least_precision - precision)));
+    }
+    for (int i = 0; i < step->particles; i++) {
+        const __m256 weight = _mm256_loadu_ps(step->weight[i]), rho = _mm256_loadu_ps(step->next[i]);
         sums.weight += weight;
         sums.weight_squared += weight * weight;
         sums.gain += weight * rho;
@@ -51,27 +63,41 @@ static void weigh(const GarchStep *step, GarchEstimate *estimate)
         if (step->is_log_spectral)
             sums.log_power += weight * expected_log_powers(rho, power);
         _mm256_storeu_ps(step->weight[i], sums.weight);
-        _mm256_storeu_ps(step->next[i], rho);
     }
     write_estimate(step, &sums, estimate);
 }
 
-static void propose_optimal(const GarchStep *shared_step, LaneRandom *random, GarchEstimate *estimate)
+/* Short loops, one after another, keep more particles in flight than a single long one. */
+static void propose_optimal(const GarchStep *shared_step, GarchEstimate *estimate)
 {
     const GarchStep copy = *shared_step, *step = &copy; /* which no store can alias */
-    weigh(step, estimate);
     const __m256 magnitude = _mm256_sqrt_ps(_mm256_loadu_ps(step->power));
-    LaneStreams streams = lanes_load_streams(random);
+    weigh(step, find_shares(step), estimate);
     for (int i = 0; i < step->particles; i++) {
-        __m256 re, im;
-        lanes_draw_normals(&streams, &re, &im);
         const __m256 rho = _mm256_loadu_ps(step->next[i]), deviation = _mm256_sqrt_ps(0.5F * rho);
-        re = rho * magnitude + deviation * re;
-        im *= deviation;
+        const __m256 re = rho * magnitude + deviation * _mm256_loadu_ps(step->normals[2 * i]);
+        const __m256 im = deviation * _mm256_loadu_ps(step->normals[2 * i + 1]);
         _mm256_storeu_ps(step->next[i],
                          step->mu * (re * re + im * im) + step->delta * _mm256_loadu_ps(step->excess[i]));
     }
-    lanes_store_streams(random, &streams);
+}
+
+/* Several children at once share the loads of each parent. */
+static inline void choose_parents(const GarchStep *step, int first_child, __m256 spacing, __m256 offset)
+{
+    __m256 places[CHILDREN_AT_ONCE], chosen[CHILDREN_AT_ONCE];
+    for (int i = 0; i < CHILDREN_AT_ONCE; i++) {
+        places[i] = ((float)(first_child + i) + offset) * spacing;
+        chosen[i] = _mm256_loadu_ps(step->next[0]);
+    }
+    for (int parent = 1; parent < step->particles; parent++) {
+        const __m256 reached = _mm256_loadu_ps(step->weight[parent - 1]), next = _mm256_loadu_ps(step->next[parent]);
+        for (int i = 0; i < CHILDREN_AT_ONCE; i++)
+            chosen[i] = _mm256_blendv_ps(chosen[i], next, reached - places[i]);
+    }
+    for (int i = 0; i < CHILDREN_AT_ONCE; i++)
+        if (first_child + i < step->particles)
+            _mm256_storeu_ps(step->excess[first_child + i], chosen[i]);
 }
 
 static void resample(const GarchStep *step, LaneRandom *random)
@@ -85,15 +111,8 @@ static void resample(const GarchStep *step, LaneRandom *random)
     const __m256 spacing = _mm256_loadu_ps(step->weight[count - 1]) / (float)count,
                  offset = lanes_draw_uniform(&streams);
     lanes_store_streams(random, &streams);
-    for (int child = 0; child < count; child++) {
-        const __m256 place = ((float)child + offset) * spacing;
-        __m256 chosen = _mm256_loadu_ps(step->next[0]);
-        for (int parent = 1; parent < count; parent++) {
-            const __m256 is_passed = _mm256_cmp_ps(_mm256_loadu_ps(step->weight[parent - 1]), place, _CMP_LT_OQ);
-            chosen = _mm256_blendv_ps(chosen, _mm256_loadu_ps(step->next[parent]), is_passed);
-        }
-        _mm256_storeu_ps(step->excess[child], chosen);
-    }
+    for (int child = 0; child < count; child += CHILDREN_AT_ONCE)
+        choose_parents(step, child, spacing, offset);
 }
 
 void garch_use_avx2(GarchKernels *kernels)

@@ -5,13 +5,14 @@
 #include <string.h>
 
 #include "core/math/filters/ar.h"
+#include "core/math/filters/highpass.h"
 #include "core/math/floats.h"
 #include "core/math/fourier/stft.h"
 #include "core/math/scalar.h"
 #include "core/restorers/chain/logbook.h"
 #include "core/restorers/review/review.h"
 
-enum { NOTE_SLICES = 6, MOST_CELLS = 24, NEIGHBOUR_BINS = 7, MOST_STEPS = 512, STEPS_AHEAD = 2, RUMBLE_POLES = 4 };
+enum { NOTE_SLICES = 6, MOST_CELLS = 24, NEIGHBOUR_BINS = 7, MOST_STEPS = 512, STEPS_AHEAD = 2 };
 static const double WINDOW_SECONDS = 3, SLICE_SECONDS = 0.046, STEP_SECONDS = 0.012;
 static const double LOWEST_NOTE_HZ = 60, HIGHEST_NOTE_HZ = 12000;
 static const double RUMBLE_CORNER_HZ = 100, SETTLING_SECONDS = 0.03;
@@ -117,16 +118,7 @@ static double share_that_swells(const Listener *listener, int64_t frames)
 /* Rumble is split between the result and the residual, and may be stronger than the music. It would pass for a copy. */
 static void copy_without_rumble(const float *x, int64_t frames, double rate_hz, float *copy)
 {
-    const float share = (float)(1 - exp(-2 * M_PI * RUMBLE_CORNER_HZ / rate_hz));
-    float lows[RUMBLE_POLES] = {x[0]};
-    for (int64_t t = 0; t < frames; t++) {
-        copy[t] = x[t];
-        for (int pole = 0; pole < RUMBLE_POLES; pole++) {
-            copy[t] -= lows[pole];
-            lows[pole] += share * copy[t];
-        }
-    }
-    memset(copy, 0, (size_t)min_int(frames, llround(SETTLING_SECONDS * rate_hz)) * sizeof *copy);
+    highpass_run(x, frames, RUMBLE_CORNER_HZ / rate_hz, llround(SETTLING_SECONDS * rate_hz), copy);
 }
 
 static void judge_window(const Listener *listener, int64_t from, int64_t frames)

@@ -19,7 +19,7 @@ static EkfStep *steps_of(Sound sound)
 {
     EkfStep *steps = ARENA_NEW(&arena, EkfStep, sound.frames);
     for (int64_t t = 0; t < sound.frames; t++)
-        steps[t] = (EkfStep){.heard = vector_of(sound.samples[t]), .presence = vector_of(1)};
+        steps[t] = (EkfStep){.heard = octet_of(sound.samples[t]), .presence = octet_of(1)};
     return steps;
 }
 
@@ -63,8 +63,8 @@ Test(ekf_filter, with_known_coefficients_it_is_the_exact_fixed_lag_smoother)
         const EkfModel model = plain_model(ORDER, lag, noise);
         EkfFilter *filter = ekf_filter_new(&model, &arena);
         for (int i = 0; i < ORDER; i++) {
-            filter->mean[i] = vector_of(-whitening[i + 1]);
-            filter->covariance[ekf_row_start(i) + i] = vector_of(0);
+            filter->mean[i] = octet_of(-whitening[i + 1]);
+            filter->covariance[ekf_row_start(i) + i] = octet_of(0);
         }
         ekf_filter_cut(filter, 3);
         EkfStep *steps = steps_of(sound);

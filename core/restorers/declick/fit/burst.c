@@ -32,13 +32,11 @@ static void pose(Burst *burst, const Music *music, const Span *span)
     const Octet per_energy = 1 / bank->gram[0];
     Octet peak = {0};
     for (int i = 0; i < span->frames; i++)
-        for (int lane = 0; lane < LANES; lane++)
-            peak[lane] = max_float(peak[lane], matched[i][lane] * matched[i][lane] * per_energy[lane]);
+        peak = octet_max(peak, matched[i] * matched[i] * per_energy);
     float variance = span->variance;
     for (int lane = 0; lane < LANES; lane++)
         variance = max_float(variance, SHAPE_ERROR * peak[lane]);
-    for (int lane = 0; lane < LANES; lane++)
-        burst->unit[lane] = sqrtf(variance * per_energy[lane]);
+    burst->unit = octet_sqrt(variance * per_energy);
 
     posterior->count = 0;
     for (int offset = 0; offset < span->frames; offset++) {
@@ -60,7 +58,7 @@ static void find_log_determinant(const Posterior *posterior, const LaneKernels *
     enum { FACTORS_AT_ONCE = 4 }; /* that a float can hold the product of */
     Octet products[BURST_MOST_FRAMES / FACTORS_AT_ONCE];
     const int count = (int)divide_up(posterior->count, FACTORS_AT_ONCE);
-    products[0] = 1 - (Octet){0};
+    products[0] = octet_of(1);
     for (int i = 0; i < posterior->count; i++) {
         const Octet factor = posterior->pivots[i] * posterior->prior[i];
         products[i / FACTORS_AT_ONCE] = i % FACTORS_AT_ONCE ? products[i / FACTORS_AT_ONCE] * factor : factor;

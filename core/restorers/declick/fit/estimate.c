@@ -99,7 +99,7 @@ static void teach_imprint(ImprintSums *sums, const Music *music, const Mixture *
         return;
     Octet lanes[BURST_MOST_FRAMES];
     float excitation[BURST_MOST_FRAMES];
-    const Octet whole = 1 - (Octet){0};
+    const Octet whole = octet_of(1);
     burst_excitation(mixture->bursts[BURST_COMMON], span, &whole, lanes);
     for (int t = 0; t < span->frames; t++)
         excitation[t] = lanes[t][LANE_IMPRINT_SPARSE];

@@ -3,9 +3,7 @@
 
 #include "core/math/cpu.h"
 #include "core/math/draws/lanes.h"
-
-typedef float Octet __attribute__((vector_size(LANES * sizeof(float)), aligned(LANES * sizeof(float))));
-typedef float LooseOctet __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float)), may_alias));
+#include "core/math/octet.h"
 
 enum {
     BURST_MOST_FRAMES = 128,

@@ -25,7 +25,7 @@ static void ring(const Filters *filters, const float *x, int count, int step, Oc
     const Filters held = *filters;
     FilterState state = {0};
     for (int t = 0; t < count; t++, x += step, out += step) {
-        const Octet input = *x - (Octet){0};
+        const Octet input = octet_of(*x);
         filter_step(&held, &state, &input);
         *out = state.last;
     }
@@ -38,7 +38,7 @@ static void ring_power(const Filters *filters, const float *x, int frames, int s
     for (int step = 0; step < steps; step++) {
         Octet energy = {0};
         for (int t = 0; t < frames; t++) {
-            const Octet input = *x++ - (Octet){0};
+            const Octet input = octet_of(*x++);
             filter_step(&held, &state, &input);
             energy += state.last * state.last;
         }
@@ -85,35 +85,22 @@ static void match_each(const Octet *g, int taps, const Octet *x, int count, Octe
     }
 }
 
-typedef void (*Join)(Octet *into, const Octet *other);
-
-INLINED void add_lanes(Octet *sum, const Octet *other)
+INLINED Octet add_lanes(Octet a, Octet b)
 {
-    *sum += *other;
+    return a + b;
 }
 
-INLINED void keep_greater(Octet *greatest, const Octet *other)
-{
-    float *values = (float *)greatest;
-#pragma GCC unroll 1
-    for (int lane = 0; lane < LANES; lane++)
-        values[lane] = max_float(values[lane], ((const float *)other)[lane]);
-}
-
-/* Joins the lanes of each of eight Octets, and leaves the eight results in the first. */
-INLINED void join_lanes(Octet x[LANES], Join join)
+/* Lane i of the result joins all the lanes of x[i], which is spoilt. */
+INLINED Octet join_lanes(Octet x[LANES], Octet (*join)(Octet, Octet))
 {
 #pragma GCC unroll 8
     for (int i = 0; i < LANES - 2; i++) {
         const Octet a = x[2 * i % LANES], b = x[(2 * i + 1) % LANES];
-        const Octet odd = __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15);
-        Octet even = __builtin_shufflevector(a, b, 0, 2, 8, 10, 4, 6, 12, 14);
-        join(&even, &odd);
-        x[i % (LANES / 2)] = even;
+        x[i % (LANES / 2)] = join(__builtin_shufflevector(a, b, 0, 2, 8, 10, 4, 6, 12, 14),
+                                  __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15));
     }
-    const Octet high = __builtin_shufflevector(x[0], x[1], 4, 5, 6, 7, 12, 13, 14, 15);
-    x[0] = __builtin_shufflevector(x[0], x[1], 0, 1, 2, 3, 8, 9, 10, 11);
-    join(&x[0], &high);
+    return join(__builtin_shufflevector(x[0], x[1], 0, 1, 2, 3, 8, 9, 10, 11),
+                __builtin_shufflevector(x[0], x[1], 4, 5, 6, 7, 12, 13, 14, 15));
 }
 
 static void mix(const Octet *x, const Octet *weights, int count, float *out)
@@ -122,8 +109,7 @@ static void mix(const Octet *x, const Octet *weights, int count, float *out)
         Octet terms[LANES];
         for (int i = 0; i < LANES; i++)
             terms[i] = *weights * x[t + i];
-        join_lanes(terms, add_lanes);
-        *(LooseOctet *)(out + t) += terms[0];
+        *(LooseOctet *)(out + t) += join_lanes(terms, add_lanes);
     }
 }
 
@@ -133,16 +119,13 @@ static void strongest(const Octet *x, const Octet *weights, int count, float *ou
         Octet terms[LANES];
         for (int i = 0; i < LANES; i++)
             terms[i] = *weights * x[t + i] * x[t + i];
-        join_lanes(terms, keep_greater);
-        *(LooseOctet *)(out + t) = terms[0];
+        *(LooseOctet *)(out + t) = join_lanes(terms, octet_max);
     }
 }
 
 INLINED void add_capped(Octet *sum, const float *x, float cap)
 {
-    Octet squares = *(const LooseOctet *)x * *(const LooseOctet *)x;
-    cap_lanes(&squares, cap);
-    *sum += squares;
+    *sum += octet_min(*(const LooseOctet *)x * *(const LooseOctet *)x, octet_of(cap));
 }
 
 static float capped_power(const float *x, int count, float cap)

@@ -17,30 +17,13 @@ enum { VARIANCE_REACH = 4 * PANEL };
 
 #define INLINED static inline __attribute__((always_inline))
 
-/* Written lane by lane, these become one instruction where an Octet is one register. */
-INLINED void cap_lanes(Octet *x, float most)
-{
-    float *values = (float *)x;
-#pragma GCC unroll 1
-    for (int lane = 0; lane < LANES; lane++)
-        values[lane] = min_float(values[lane], most);
-}
-
-INLINED void clamp_lanes(Octet *x, float least, float most)
-{
-    float *values = (float *)x;
-#pragma GCC unroll 1
-    for (int lane = 0; lane < LANES; lane++)
-        values[lane] = min_float(max_float(values[lane], least), most);
-}
-
 /* Fills the last panel with offsets whose prior holds them at zero. */
 static void pad(Posterior *posterior)
 {
     for (int i = posterior->count; i % PANEL != 0; i++) {
         posterior->offsets[i] = posterior->offsets[i - 1];
         posterior->matched[i] = (Octet){0};
-        posterior->prior[i] = (Octet){0} + 1e-20F;
+        posterior->prior[i] = octet_of(1e-20F);
     }
 }
 
@@ -65,14 +48,6 @@ INLINED void divide_by_corner(PanelColumn corner[PANEL], PanelColumn sums[PANEL]
     }
 }
 
-INLINED void take_root(Octet *x)
-{
-    float *values = (float *)x;
-#pragma GCC unroll 1
-    for (int lane = 0; lane < LANES; lane++)
-        values[lane] = sqrtf(values[lane]);
-}
-
 /* Finds L's corner on the diagonal at row j, and there the inverse of L times `matched`, which it leaves in `mean`. In
  * exact arithmetic no pivot is under 1 / prior. */
 INLINED void factorise_corner(Posterior *posterior, int j)
@@ -92,11 +67,9 @@ INLINED void factorise_corner(Posterior *posterior, int j)
     }
 #pragma GCC unroll 3
     for (int c = 0; c < PANEL; c++) {
-        Octet pivot = sums[c][c];
-        clamp_lanes(&pivot, 0, INFINITY);
-        Octet root = posterior->pivots[j + c] = pivot + 1 / posterior->prior[j + c];
-        take_root(&root);
-        const Octet reciprocal = corner[c][c] = 1 / root, solved = posterior->mean[j + c] = rest[c] * reciprocal;
+        posterior->pivots[j + c] = octet_max(sums[c][c], octet_of(0)) + 1 / posterior->prior[j + c];
+        const Octet reciprocal = corner[c][c] = 1 / octet_sqrt(posterior->pivots[j + c]),
+                    solved = posterior->mean[j + c] = rest[c] * reciprocal;
         posterior->explained += solved * solved;
         for (int r = c + 1; r < PANEL; r++) {
             corner[c][r] = sums[c][r] * reciprocal;
@@ -154,17 +127,15 @@ static void find_variances(Posterior *posterior, int j)
         PanelColumn sums[PANEL];
         for (int c = 0; c < PANEL; c++)
             for (int r = 0; r < PANEL; r++)
-                sums[c][r] = (i == j && c == r ? 1.0F : 0.0F) - (Octet){0};
+                sums[c][r] = octet_of(i == j && c == r ? 1 : 0);
         subtract_products(inverse, panel + j, i - j, sums);
         divide_by_corner(panel + i, sums, inverse + i - j);
         for (int c = 0; c < PANEL; c++)
             for (int r = 0; r < PANEL; r++)
                 variance[r] += sums[c][r] * sums[c][r];
     }
-    for (int r = 0; r < PANEL; r++) {
-        posterior->known[j + r] = 1 - variance[r] / posterior->prior[j + r];
-        clamp_lanes(&posterior->known[j + r], LEAST_KNOWN, 1);
-    }
+    for (int r = 0; r < PANEL; r++)
+        posterior->known[j + r] = octet_clamp(1 - variance[r] / posterior->prior[j + r], LEAST_KNOWN, 1);
 }
 
 static void solve(Posterior *posterior)
@@ -201,8 +172,7 @@ static void reshape(Posterior *posterior, const Octet *memory)
     for (int i = 0; i < posterior->count; i++) {
         const Octet shared = (END_RATIO + 1) * past[i] * future[i] / (past[i] + END_RATIO * future[i]);
         const Octet own = posterior->mean[i] * posterior->mean[i] / posterior->known[i];
-        Octet prior = OWN_SHARE * own + (1 - OWN_SHARE) * shared;
-        clamp_lanes(&prior, LEAST_PRIOR, MOST_PRIOR);
+        const Octet prior = octet_clamp(OWN_SHARE * own + (1 - OWN_SHARE) * shared, LEAST_PRIOR, MOST_PRIOR);
         float largest = 0;
         for (int lane = 0; lane < LANES; lane++)
             largest = max_float(largest, prior[lane]);

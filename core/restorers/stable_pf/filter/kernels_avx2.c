@@ -110,11 +110,7 @@ static void advance(Row *state, int size, float y, const KalmanStep *step)
 static inline __m256 likelihood(__m256 scaled_energy, __m256 variance)
 {
     const __m256 root = _mm256_rsqrt_ps(variance);
-    const __m256 octaves = _mm256_max_ps(scaled_energy * root * root, lanes_of(LEAST_EXPONENT * (float)M_LOG2E));
-    const __m256i whole = _mm256_cvtps_epi32(octaves);
-    const __m256 x = octaves - _mm256_cvtepi32_ps(whole);
-    const __m256 power = root * (1.0F + x * (0.69328F + x * (0.24221F + x * 0.05501F))); /* 2^x within half an octave */
-    return _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(power), _mm256_slli_epi32(whole, 23)));
+    return lanes_rough_exp2(root, scaled_energy * root * root);
 }
 
 static void weigh(Proposal *proposal, const Prior *prior, const Row *state, int size, float y, Row *weight)
