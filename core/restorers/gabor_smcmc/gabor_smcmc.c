@@ -34,9 +34,9 @@ static const OptionSpec OPTIONS[GABOR_OPTIONS] = {
                          "atoms reach at least this high; the Wiener filter works alone above them"},
     [GABOR_SWEEPS] = {"sweeps", OPTION_INTEGER, 1, 200, {1, 3, 12}, NULL, NULL, "Gibbs sweeps for each new chunk"},
     [GABOR_BURN_IN] =
-        {"burn_in", OPTION_INTEGER, 0, 1000, {1, 3, 10}, NULL, NULL, "sweeps over a stretch before its draws count"},
+        {"burn_in", OPTION_INTEGER, 0, 1000, {1, 2, 10}, NULL, NULL, "sweeps over a stretch before its draws count"},
     [GABOR_LAG] =
-        {"lag", OPTION_INTEGER, 1, 8, {4, 4, 6}, NULL, NULL, "how far back rejuvenation reaches, in half windows"},
+        {"lag", OPTION_INTEGER, 1, 8, {4, 2, 6}, NULL, NULL, "how far back rejuvenation reaches, in half windows"},
     [GABOR_PARTICLES] = {"particles",
                          OPTION_INTEGER,
                          1,

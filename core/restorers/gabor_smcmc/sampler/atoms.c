@@ -6,6 +6,7 @@
 
 #include <stdbool.h>
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 
 /* A Gamma draw of shape 1 or 2 is minus the log of a product of that many uniform draws. */
@@ -16,8 +17,9 @@ static float draw_variance(const AtomRow *row, int i, LaneRandom *random)
     return rate / -logf(row->on[i] > 0 ? first * second : first);
 }
 
-static bool draw_indicator(const AtomRow *row, int i, float variance, float power, LaneRandom *random)
+static bool draw_indicator(const AtomRow *row, int i, float variance, LaneRandom *random)
 {
+    const float re = row->seen_re[i] + row->re[i], im = row->seen_im[i] + row->im[i], power = re * re + im * im;
     const float prior = row->odds + row->time_pull * (row->before[i] + row->after[i]) +
                         row->frequency_pull * (row->beside[i] + row->beside[i + 1]);
     const float rest = row->noise / (variance + row->noise), shrinkage = variance / (variance + row->noise);
@@ -26,25 +28,18 @@ static bool draw_indicator(const AtomRow *row, int i, float variance, float powe
     return uniform < odds * (1 - uniform) && row->profile[i] > 0;
 }
 
-static void draw_block(const AtomRow *row, int first, LaneRandom *random, AtomTally *tally)
+static void draw_coefficients(const AtomRow *row, int first, const float *variances, LaneRandom *random,
+                              AtomTally *tally)
 {
-    float shrinkages[LANES];
-    bool has_active = false;
+    const bool has_active = floats_sum(row->on + first, LANES) > 0;
     for (int i = first; i < first + LANES; i++) {
-        const float re = row->seen_re[i] + row->re[i], im = row->seen_im[i] + row->im[i];
-        const float variance = draw_variance(row, i, random);
-        const bool is_on = draw_indicator(row, i, variance, re * re + im * im, random);
-        row->on[i] = is_on;
-        shrinkages[i - first] = is_on ? variance / (variance + row->noise) : 0;
-        tally->active += is_on;
-        tally->precision += is_on ? row->profile[i] / variance : 0;
-        has_active |= is_on;
-    }
-    for (int i = first; i < first + LANES; i++) {
-        const float shrinkage = shrinkages[i - first], deviation = sqrtf(shrinkage * row->noise / 2);
+        const float shrinkage = row->on[i] * variances[i] / (variances[i] + row->noise);
+        const float deviation = sqrtf(shrinkage * row->noise / 2);
         float normal_re = 0, normal_im = 0;
         if (has_active)
             lane_normals(random, i % LANES, &normal_re, &normal_im);
+        tally->active += row->on[i];
+        tally->precision += row->on[i] > 0 ? row->profile[i] / variances[i] : 0;
         const float re = shrinkage * (row->seen_re[i] + row->re[i]) + deviation * normal_re;
         const float im = shrinkage * (row->seen_im[i] + row->im[i]) + deviation * normal_im;
         row->change_re[i] = re - row->re[i];
@@ -56,9 +51,14 @@ static void draw_block(const AtomRow *row, int first, LaneRandom *random, AtomTa
 
 static AtomTally draw(const AtomRow *row, LaneRandom *random)
 {
+    float *variances = row->change_re; /* each is spent before its change is known */
+    for (int i = 0; i < row->count; i++)
+        variances[i] = draw_variance(row, i, random);
+    for (int i = 0; i < row->count; i++)
+        row->on[i] = draw_indicator(row, i, variances[i], random);
     AtomTally tally = {0, 0};
     for (int first = 0; first < row->count; first += LANES)
-        draw_block(row, first, random, &tally);
+        draw_coefficients(row, first, variances, random, &tally);
     return tally;
 }
 

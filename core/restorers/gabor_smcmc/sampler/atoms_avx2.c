@@ -2,6 +2,8 @@
 #include "core/math/draws/lanes_avx2.h"
 #include "core/restorers/gabor_smcmc/sampler/atoms.h"
 
+static const float MOST_OCTAVES = 125; /* of odds that a float can hold */
+
 static inline __m256 at(const float *values, int i)
 {
     return _mm256_loadu_ps(values + i);
@@ -26,28 +28,32 @@ static inline __m256 prior_odds(const AtomRow *row, int i)
            row->frequency_pull * (at(row->beside, i) + at(row->beside, i + 1));
 }
 
-static AtomTally draw(const AtomRow *shared_row, LaneRandom *random)
+static inline __m256 draw_indicators(const AtomRow *row, int i, __m256 variance, LaneStreams *streams)
 {
-    const AtomRow copy = *shared_row, *row = &copy; /* which no store can alias */
+    const __m256 re = at(row->seen_re, i) + at(row->re, i), im = at(row->seen_im, i) + at(row->im, i);
+    const __m256 inverse = 1.0F / (variance + row->noise), power = (re * re + im * im) * (1 / row->noise);
+    const __m256 octaves = (prior_odds(row, i) + variance * inverse * power) * (float)M_LOG2E;
+    const __m256 odds =
+        row->noise * inverse * lanes_rough_exp2(lanes_of(1), _mm256_min_ps(octaves, lanes_of(MOST_OCTAVES)));
+    const __m256 uniform = lanes_draw_uniform(streams);
+    const __m256 is_on =
+        _mm256_and_ps(is_less(uniform, odds * (1.0F - uniform)), is_less(_mm256_setzero_ps(), at(row->profile, i)));
+    return _mm256_and_ps(is_on, lanes_of(1));
+}
+
+static inline AtomTally draw_coefficients(const AtomRow *row, const float *variances, LaneStreams *streams)
+{
     const __m256 zero = _mm256_setzero_ps();
-    const float precision_of_noise = 1 / row->noise;
-    LaneStreams streams = lanes_load_streams(random);
     __m256 active = zero, precision = zero;
     for (int i = 0; i < row->count; i += LANES) {
-        const __m256 seen_re = at(row->seen_re, i) + at(row->re, i), seen_im = at(row->seen_im, i) + at(row->im, i);
-        const __m256 variance = draw_variances(row, i, &streams), inverse = 1.0F / (variance + row->noise);
-        const __m256 power = (seen_re * seen_re + seen_im * seen_im) * precision_of_noise;
-        const __m256 odds = row->noise * inverse * lanes_exp(prior_odds(row, i) + variance * inverse * power);
-        const __m256 uniform = lanes_draw_uniform(&streams);
-        const __m256 is_on =
-            _mm256_and_ps(is_less(uniform, odds * (1.0F - uniform)), is_less(zero, at(row->profile, i)));
-        const __m256 on = _mm256_and_ps(is_on, lanes_of(1));
+        const __m256 on = at(row->on, i), is_on = is_less(zero, on), variance = at(variances, i);
         __m256 re = zero, im = zero;
         if (_mm256_movemask_ps(is_on)) {
-            const __m256 shrinkage = on * variance * inverse, deviation = _mm256_sqrt_ps(shrinkage * (row->noise / 2));
-            lanes_draw_normals(&streams, &re, &im);
-            re = shrinkage * seen_re + deviation * re;
-            im = shrinkage * seen_im + deviation * im;
+            const __m256 shrinkage = on * variance / (variance + row->noise);
+            const __m256 deviation = _mm256_sqrt_ps(shrinkage * (row->noise / 2));
+            lanes_draw_normals(streams, &re, &im);
+            re = shrinkage * (at(row->seen_re, i) + at(row->re, i)) + deviation * re;
+            im = shrinkage * (at(row->seen_im, i) + at(row->im, i)) + deviation * im;
             active += on;
             precision += _mm256_and_ps(is_on, at(row->profile, i) / variance);
         }
@@ -55,10 +61,22 @@ static AtomTally draw(const AtomRow *shared_row, LaneRandom *random)
         _mm256_storeu_ps(row->change_im + i, im - at(row->im, i));
         _mm256_storeu_ps(row->re + i, re);
         _mm256_storeu_ps(row->im + i, im);
-        _mm256_storeu_ps(row->on + i, on);
     }
-    lanes_store_streams(random, &streams);
     return (AtomTally){lanes_sum(active), lanes_sum(precision)};
+}
+
+static AtomTally draw(const AtomRow *shared_row, LaneRandom *random)
+{
+    const AtomRow copy = *shared_row, *row = &copy; /* which no store can alias */
+    LaneStreams streams = lanes_load_streams(random);
+    float *variances = row->change_re;
+    for (int i = 0; i < row->count; i += LANES)
+        _mm256_storeu_ps(variances + i, draw_variances(row, i, &streams));
+    for (int i = 0; i < row->count; i += LANES)
+        _mm256_storeu_ps(row->on + i, draw_indicators(row, i, at(variances, i), &streams));
+    const AtomTally tally = draw_coefficients(row, variances, &streams);
+    lanes_store_streams(random, &streams);
+    return tally;
 }
 
 void atoms_use_avx2(AtomKernels *kernels)

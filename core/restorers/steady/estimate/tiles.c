@@ -12,14 +12,22 @@ enum { LEAST_WINDOWS = 6, COLUMN_BINS = TILE_SIDE - 1 };
 /* Keeps the logarithm finite: 200 dB under full scale. */
 static const float LEAST_POWER = 1e-20F;
 
+static const double ENOUGH_SECONDS = 6;
+
 /* The long tiles take about this share of the estimate's time. */
 static const double LONG_SHARE = 0.35;
+
+/* The shorter tiles serve only for quantiles, which a sample of a long signal gives as well as all of it. */
+static int shorter_stride(const SteadyInput *input)
+{
+    return (int)fmax(TILE_SIDE - 1, round((TILE_SIDE - 1) * (double)input->frames / input->rate_hz / ENOUGH_SECONDS));
+}
 
 TileShape tiles_shape(const SteadyInput *input, TileLength length)
 {
     const int size =
         fft_size_near(fmin(WINDOW_SECONDS[length] * input->rate_hz, (double)input->frames / LEAST_WINDOWS));
-    const int hop = size / 2, stride = length == TILES_LONG ? 1 : TILE_SIDE - 1;
+    const int hop = size / 2, stride = length == TILES_LONG ? 1 : shorter_stride(input);
     const int64_t spare_slices = input->frames / hop - 1 - TILE_SIDE;
     return (TileShape){.stft = {STFT_HANN, size, hop},
                        .stride = stride,
