@@ -2,7 +2,7 @@
 #pragma once
 
 #include "api/http/server.h"
-#include "api/parsers/address.h"
+#include "api/parsers/headers/address.h"
 #include "api/webhooks/webhooks.h"
 #include "core/jobs/queue.h"
 

@@ -6,11 +6,11 @@
 #include <string.h>
 
 #include "api/job_json.h"
-#include "api/parsers/disposition.h"
+#include "api/parsers/headers/disposition.h"
 #include "core/base/log.h"
 #include "core/base/memory.h"
 #include "core/base/parse.h"
-#include "core/jobs/intake.h"
+#include "core/jobs/intake/intake.h"
 #include "core/jobs/users.h"
 
 enum { RESTART_SECONDS = 5 };

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "api/gate.h"
+#include "api/gate/gate.h"
 #include "api/routes.h"
 #include "api/service/handlers.h"
 

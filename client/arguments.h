@@ -1,7 +1,7 @@
 /* The command line of every subcommand but `score` and `verify`, which read their own. */
 #pragma once
 
-#include "client/restore/product.h"
+#include "client/files/product.h"
 #include "core/pipeline/options.h"
 
 enum { EXIT_USAGE = 2 };

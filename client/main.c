@@ -6,13 +6,13 @@
 
 #include "client/arguments.h"
 #include "client/help.h"
+#include "client/inspect/restorers.h"
+#include "client/inspect/score.h"
+#include "client/inspect/verify.h"
 #include "client/interrupt.h"
 #include "client/jobs/commands.h"
 #include "client/restore/restore.h"
-#include "client/restorers.h"
-#include "client/score.h"
 #include "client/terminal/terminal.h"
-#include "client/verify.h"
 #include "core/base/memory.h"
 #include "core/base/version.h"
 

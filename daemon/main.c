@@ -8,7 +8,7 @@
 #include "core/base/log.h"
 #include "core/base/memory.h"
 #include "core/base/version.h"
-#include "core/jobs/slurm/task.h"
+#include "core/jobs/slurm/node/task.h"
 #include "daemon/serve.h"
 #include "daemon/user_command.h"
 

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "api/http/internal.h"
-#include "api/parsers/slice.h"
+#include "api/parsers/text/slice.h"
 #include "core/base/clock.h"
 #include "core/base/log.h"
 #include "core/base/memory.h"

@@ -8,8 +8,8 @@
 #include <unistd.h>
 
 #include "api/jobs/handlers.h"
-#include "api/parsers/digest_header.h"
-#include "api/parsers/range.h"
+#include "api/parsers/headers/digest_header.h"
+#include "api/parsers/headers/range.h"
 #include "api/routes.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* Spectrograms and playable excerpts, made in their turn on libuv's pool. */
 #include <stdlib.h>
 
-#include "api/gate.h"
+#include "api/gate/gate.h"
 #include "api/jobs/handlers.h"
 #include "core/base/memory.h"
 #include "core/pipeline/pictures/pictures.h"

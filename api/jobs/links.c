@@ -3,11 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/gate/signed_link.h"
 #include "api/http/pump.h"
 #include "api/job_json.h"
 #include "api/jobs/handlers.h"
-#include "api/parsers/fields.h"
-#include "api/parsers/signed_link.h"
+#include "api/parsers/bodies/fields.h"
 #include "core/base/clock.h"
 #include "core/base/memory.h"
 #include "core/base/parse.h"

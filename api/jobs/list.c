@@ -4,7 +4,7 @@
 
 #include "api/job_json.h"
 #include "api/jobs/handlers.h"
-#include "api/parsers/percent.h"
+#include "api/parsers/text/percent.h"
 #include "core/base/memory.h"
 #include "core/base/parse.h"
 

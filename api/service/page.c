@@ -1,7 +1,7 @@
 /* The web page's files. */
 #include <string.h>
 
-#include "api/parsers/range.h"
+#include "api/parsers/headers/range.h"
 #include "api/service/handlers.h"
 #include "core/base/memory.h"
 

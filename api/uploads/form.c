@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/parsers/disposition.h"
-#include "api/parsers/fields.h"
+#include "api/parsers/bodies/fields.h"
+#include "api/parsers/headers/disposition.h"
 #include "core/base/memory.h"
 
 enum { MOST_OVERHEAD_BYTES = 256 << 10 }; /* of a multipart body, besides its file */

@@ -7,7 +7,7 @@
 #include "api/uploads/form.h"
 #include "api/uploads/handlers.h"
 #include "core/base/memory.h"
-#include "core/jobs/intake.h"
+#include "core/jobs/intake/intake.h"
 
 enum { LONGEST_KEY = 255 };
 

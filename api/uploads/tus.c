@@ -5,12 +5,12 @@
 #include <string.h>
 #include <time.h>
 
-#include "api/parsers/tus_metadata.h"
+#include "api/parsers/headers/tus_metadata.h"
 #include "api/uploads/handlers.h"
 #include "api/uploads/tus.h"
 #include "core/base/clock.h"
 #include "core/base/memory.h"
-#include "core/jobs/uploads.h"
+#include "core/jobs/intake/uploads.h"
 
 static const char VERSION[] = "1.0.0";
 static const double SETTLING_SECONDS = 3;

@@ -11,7 +11,7 @@
 #include "api/uploads/tus.h"
 #include "core/base/clock.h"
 #include "core/base/memory.h"
-#include "core/jobs/uploads.h"
+#include "core/jobs/intake/uploads.h"
 
 static const double SILENT_SECONDS = 2;
 

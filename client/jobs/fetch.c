@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "client/files/deliver.h"
+#include "client/files/layout.h"
 #include "client/interrupt.h"
 #include "client/jobs/commands.h"
 #include "client/remote/download.h"
 #include "client/remote/job.h"
-#include "client/restore/deliver.h"
-#include "client/restore/layout.h"
 #include "client/terminal/terminal.h"
 #include "core/base/memory.h"
 

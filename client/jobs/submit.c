@@ -1,10 +1,10 @@
 /* `shellac submit`. In a pipe it prints ids alone, so that they can be handed to `watch` and `fetch`. */
 #include <stdlib.h>
 
+#include "client/files/task_options.h"
 #include "client/interrupt.h"
 #include "client/jobs/commands.h"
 #include "client/remote/upload.h"
-#include "client/restore/task_options.h"
 #include "client/terminal/terminal.h"
 
 static json_t *submit_task(Server *server, const Arguments *arguments, const TaskList *list, int index, Error *error)

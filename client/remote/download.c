@@ -6,10 +6,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "client/files/deliver.h"
+#include "client/files/scratch.h"
 #include "client/remote/job.h"
 #include "client/remote/repr_digest.h"
-#include "client/restore/deliver.h"
-#include "client/restore/scratch.h"
 #include "client/terminal/terminal.h"
 
 enum { MOST_FRUITLESS_TRIES = 10 };

@@ -8,10 +8,10 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "client/files/deliver.h"
+#include "client/files/scratch.h"
 #include "client/interrupt.h"
 #include "client/remote/repr_digest.h"
-#include "client/restore/deliver.h"
-#include "client/restore/scratch.h"
 #include "core/base/parse.h"
 
 static const char TUS_VERSION[] = "Tus-Resumable: 1.0.0";

@@ -1,7 +1,7 @@
 #include "client/restore/local.h"
 
-#include "client/restore/deliver.h"
-#include "client/restore/scratch.h"
+#include "client/files/deliver.h"
+#include "client/files/scratch.h"
 #include "client/terminal/findings.h"
 #include "core/pipeline/pipeline.h"
 

@@ -1,7 +1,7 @@
 /* One restoration in this process, by the same steps as the daemon's. */
 #pragma once
 
-#include "client/restore/inputs.h"
+#include "client/files/inputs.h"
 #include "client/terminal/progress.h"
 #include "core/pipeline/options.h"
 

@@ -1,14 +1,14 @@
 #include "client/restore/restore.h"
 
+#include "client/files/deliver.h"
+#include "client/files/layout.h"
+#include "client/files/task_options.h"
 #include "client/interrupt.h"
 #include "client/remote/download.h"
 #include "client/remote/job.h"
 #include "client/remote/upload.h"
-#include "client/restore/deliver.h"
-#include "client/restore/layout.h"
 #include "client/restore/local.h"
 #include "client/restore/tally.h"
-#include "client/restore/task_options.h"
 #include "client/terminal/terminal.h"
 
 /* A daemon is sent this many recordings at once, so that its workers do not idle while we upload and download. */

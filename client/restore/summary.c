@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "client/restore/deliver.h"
+#include "client/files/deliver.h"
 #include "client/terminal/findings.h"
 #include "client/terminal/terminal.h"
 #include "core/base/clock.h"

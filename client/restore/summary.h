@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "client/restore/inputs.h"
+#include "client/files/inputs.h"
 
 typedef struct Summary Summary;
 

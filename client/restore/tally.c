@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "client/files/layout.h"
 #include "client/interrupt.h"
-#include "client/restore/layout.h"
 #include "client/terminal/findings.h"
 #include "client/terminal/terminal.h"
 

@@ -1,6 +1,6 @@
-/* The durable queue: its start and stop, and the jobs that it holds. intake.h adds jobs to it.
+/* The durable queue: its start and stop, and the jobs that it holds. intake/ adds jobs to it.
  *
- * Everything in this folder's public headers is called on the loop's thread, and calls back on it. No call waits for a
+ * Everything in this floor's public headers is called on the loop's thread, and calls back on it. No call waits for a
  * write. A callback is called exactly once, and never before the call that was given it returns; so its context must
  * outlive a client that leaves. Texts that are passed in are copied. An id may be any text that a client sent: one
  * that is malformed, unknown or another user's is ERROR_NOT_FOUND. */

@@ -10,7 +10,7 @@
 #include "core/base/clock.h"
 #include "core/base/log.h"
 #include "core/base/memory.h"
-#include "core/jobs/slurm/round.h"
+#include "core/jobs/slurm/talk/round.h"
 #include "core/jobs/slurm/trouble.h"
 #include "core/jobs/state/chores.h"
 

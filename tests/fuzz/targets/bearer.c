@@ -1,5 +1,5 @@
 /* Authorization. A token is one word of the header. */
-#include "api/parsers/bearer.h"
+#include "api/gate/bearer.h"
 
 #include "tests/fuzz/fuzz.h"
 

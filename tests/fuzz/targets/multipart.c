@@ -1,5 +1,5 @@
 /* A multipart body, with '|' for CR LF. It gives the same parts whole as in pieces. */
-#include "api/parsers/multipart.h"
+#include "api/parsers/bodies/multipart.h"
 
 #include "tests/fuzz/fuzz.h"
 

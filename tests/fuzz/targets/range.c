@@ -1,5 +1,5 @@
 /* Range and If-None-Match. Whatever is asked, what would be sent lies within the file. */
-#include "api/parsers/range.h"
+#include "api/parsers/headers/range.h"
 
 #include "tests/fuzz/fuzz.h"
 

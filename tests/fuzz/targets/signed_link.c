@@ -1,5 +1,5 @@
 /* A link's "EXPIRES&SIGNATURE". None can be forged, and one that we sign for any text at all holds. */
-#include "api/parsers/signed_link.h"
+#include "api/gate/signed_link.h"
 
 #include "tests/fuzz/fuzz.h"
 

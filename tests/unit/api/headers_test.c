@@ -2,14 +2,14 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "api/parsers/base64.h"
-#include "api/parsers/bearer.h"
-#include "api/parsers/digest_header.h"
-#include "api/parsers/disposition.h"
-#include "api/parsers/fields.h"
-#include "api/parsers/range.h"
-#include "api/parsers/signed_link.h"
-#include "api/parsers/tus_metadata.h"
+#include "api/gate/bearer.h"
+#include "api/gate/signed_link.h"
+#include "api/parsers/bodies/fields.h"
+#include "api/parsers/headers/digest_header.h"
+#include "api/parsers/headers/disposition.h"
+#include "api/parsers/headers/range.h"
+#include "api/parsers/headers/tus_metadata.h"
+#include "api/parsers/text/base64.h"
 #include "core/base/memory.h"
 
 TestSuite(headers, .timeout = 120);

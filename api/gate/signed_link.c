@@ -1,0 +1,49 @@
+#include "api/gate/signed_link.h"
+
+#include <inttypes.h>
+#include <openssl/crypto.h>
+#include <openssl/hmac.h>
+#include <string.h>
+
+#include "api/parsers/text/slice.h"
+
+static void append_signature(Text *text, const LinkSubject *subject, int64_t signer, int64_t expires_seconds)
+{
+    Text message = {0};
+    text_printf(&message, "%" PRId64 "\n%" PRId64 "\n%s\n%s", signer, expires_seconds, subject->leaf, subject->job);
+    uint8_t code[DIGEST_BYTES] = {0};
+    HMAC(EVP_sha256(), subject->secret, LINK_SECRET_BYTES, (const uint8_t *)message.bytes, message.length, code, NULL);
+    text_free(&message);
+    text_printf(text, "%" PRId64 ".", signer);
+    for (size_t i = 0; i < sizeof code; i++)
+        text_printf(text, "%02x", code[i]);
+}
+
+void signed_link_append(Text *text, const LinkSubject *subject, int64_t signer, int64_t expires_seconds)
+{
+    text_printf(text, "expires=%" PRId64 "&signature=", expires_seconds);
+    append_signature(text, subject, signer, expires_seconds);
+}
+
+static bool is_genuine(const LinkSubject *subject, const char *signature, int64_t signer, int64_t expires_seconds)
+{
+    Text right = {0};
+    append_signature(&right, subject, signer, expires_seconds);
+    const bool is_same = strlen(signature) == right.length && CRYPTO_memcmp(signature, right.bytes, right.length) == 0;
+    text_free(&right);
+    return is_same;
+}
+
+bool signed_link_check(const LinkSubject *subject, const char *expires, const char *signature, int64_t now_seconds,
+                       int64_t *signer, Error *error)
+{
+    Slice rest = slice_of(signature), number;
+    int64_t expires_seconds = 0;
+    if (!slice_count(slice_of(expires), &expires_seconds) || !slice_next(&rest, ".", &number) ||
+        !slice_count(number, signer) || !is_genuine(subject, signature, *signer, expires_seconds))
+        return error_set(
+            error, ERROR_USAGE, "bad_signature",
+            "this link is incomplete or was changed: use it exactly as it was given, or ask for a new one");
+    return now_seconds < expires_seconds ||
+           error_set(error, ERROR_USAGE, "link_expired", "this link has expired: ask for a new one");
+}

@@ -1,0 +1,133 @@
+#include "client/files/deliver.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "client/interrupt.h"
+#include "core/base/file.h"
+#include "core/base/memory.h"
+
+enum { PIECE_BYTES = 1 << 20 };
+
+bool deliver_is_stream(const char *path)
+{
+    static const char *const DESCRIPTORS[] = {"/dev/std", "/dev/fd/",
+                                              "/proc/self/fd/"}; /* of files with no name, too */
+    for (size_t i = 0; i < COUNT_OF(DESCRIPTORS); i++)
+        if (strncmp(path, DESCRIPTORS[i], strlen(DESCRIPTORS[i])) == 0)
+            return true;
+    struct stat status;
+    return strcmp(path, "-") == 0 || (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
+}
+
+/* Unlike file_write_all, this gives up on Ctrl-C, since a pipe may block for ever. False leaves errno set. */
+static bool pump(int from, int to)
+{
+    char *piece = memory_new(PIECE_BYTES, 1);
+    ssize_t moved = 1;
+    for (ssize_t held = 0, sent = 0; moved > 0 && !interrupt_is_pending();) {
+        if (sent < held)
+            sent += moved = write(to, piece + sent, (size_t)(held - sent));
+        else
+            sent = 0, held = moved = read(from, piece, PIECE_BYTES);
+    }
+    free(piece);
+    return moved == 0 && !interrupt_is_pending();
+}
+
+static int open_stream(const char *path, int flags)
+{
+    if (strcmp(path, "-") == 0)
+        return dup(flags == O_RDONLY ? STDIN_FILENO : STDOUT_FILENO);
+    return open(path, flags | O_CLOEXEC);
+}
+
+static bool copy_to_stream(int from, const char *to, Error *error)
+{
+    const int fd = open_stream(to, O_WRONLY | O_TRUNC);
+    const bool copied = (fd >= 0 && pump(from, fd)) ||
+                        error_from_errno(error, errno, "cannot write to %s", strcmp(to, "-") ? to : "standard output");
+    if (fd >= 0)
+        close(fd);
+    return copied;
+}
+
+static bool copy_to_file(int from, const char *to, Error *error)
+{
+    Draft draft;
+    const bool copied = draft_open(&draft, to, error) &&
+                        (pump(from, draft.fd) || error_from_errno(error, errno, "cannot write %s", to)) &&
+                        draft_commit(&draft, false, error);
+    draft_discard(&draft);
+    return copied;
+}
+
+bool deliver_copy(const char *from, const char *to, Error *error)
+{
+    const int fd = open_stream(from, O_RDONLY);
+    bool copied = fd >= 0 || error_from_errno(error, errno, "cannot open %s", from);
+    if (copied) {
+        copied = deliver_is_stream(to) ? copy_to_stream(fd, to, error) : copy_to_file(fd, to, error);
+        close(fd);
+    }
+    return copied || (interrupt_is_pending() && error_cancelled(error));
+}
+
+/* Where a link leads, so that the link is kept. */
+static Path final_path(const char *path)
+{
+    Path real;
+    return realpath(path, real.text) ? real : path_of("%s", path);
+}
+
+bool deliver_check(const char *path, bool make_folders, Error *error)
+{
+    if (deliver_is_stream(path))
+        return true;
+    struct stat status;
+    if (stat(path, &status) == 0 ? S_ISDIR(status.st_mode) : errno == ENAMETOOLONG)
+        return error_from_errno(error, strlen(name_of_path(path)) > NAME_MAX ? ENAMETOOLONG : EISDIR, "cannot write %s",
+                                path);
+    Path copy = final_path(path);
+    const char *folder = dirname(copy.text);
+    if (make_folders && !folder_make(folder, error))
+        return false;
+    return access(path_of("%s/.", folder).text, W_OK) == 0 || error_from_errno(error, errno, "cannot write %s", path);
+}
+
+static bool move(const char *from, const char *to, Error *error)
+{
+    if (deliver_is_stream(to))
+        return deliver_copy(from, to, error);
+    const Path target = final_path(to);
+    if (rename(from, target.text) == 0)
+        return true;
+    return errno == EXDEV ? deliver_copy(from, target.text, error)
+                          : error_from_errno(error, errno, "cannot write %s", to);
+}
+
+bool deliver_products(const char *folder, char *const paths[PRODUCT_COUNT], Error *error)
+{
+    for (Product product = 0; product < PRODUCT_COUNT; product++)
+        if (paths[product] && !move(path_of("%s/%s", folder, product_info(product)->file).text, paths[product], error))
+            return false;
+    return true;
+}
+
+bool deliver_text(const Text *text, const char *path, Error *error)
+{
+    if (!deliver_is_stream(path))
+        return file_save(final_path(path).text, text->bytes, text->length, false, error);
+    const int fd = open_stream(path, O_WRONLY | O_TRUNC);
+    const bool written = (fd >= 0 && file_write_all(fd, text->bytes, text->length)) ||
+                         error_from_errno(error, errno, "cannot write to %s", path);
+    if (fd >= 0)
+        close(fd);
+    return written;
+}

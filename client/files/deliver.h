@@ -1,0 +1,21 @@
+/* Moving bytes between the scratch folder and the places that the user named, of which "-" is standard input or output.
+ * A file appears whole or not at all. A pipe or a device is written to, and never replaced. */
+#pragma once
+
+#include "client/files/product.h"
+#include "core/base/error.h"
+
+/* "-", a name for an open descriptor, or something that exists and is neither a plain file nor a folder. */
+bool deliver_is_stream(const char *path);
+
+/* Stops on Ctrl-C. */
+bool deliver_copy(const char *from, const char *to, Error *error);
+
+/* Fails now, rather than after the work, if `path` cannot be written. */
+bool deliver_check(const char *path, bool make_folders, Error *error);
+
+/* Moves each product that has a path out of a job's folder. */
+bool deliver_products(const char *folder, char *const paths[PRODUCT_COUNT], Error *error);
+
+/* Writes it even after Ctrl-C. */
+bool deliver_text(const Text *text, const char *path, Error *error);

@@ -1,0 +1,150 @@
+#include "client/files/inputs.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <jansson.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "client/files/deliver.h"
+#include "client/interrupt.h"
+#include "core/audio/reader.h"
+#include "core/base/file.h"
+#include "core/base/memory.h"
+
+typedef struct {
+    TaskList list;
+    json_t *entered; /* the identities of folders not to enter: outputs, and those that a link leads back to */
+} Search;
+
+Identity inputs_identity(const char *path, int stream_fd)
+{
+    Identity identity = {""};
+    struct stat status;
+    if ((strcmp(path, "-") == 0 ? fstat(stream_fd, &status) : stat(path, &status)) == 0)
+        snprintf(identity.text, sizeof identity.text, "%jx:%jx", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+    return identity;
+}
+
+bool inputs_is_folder(const char *path)
+{
+    struct stat status;
+    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+bool inputs_check(const char *input, Error *error)
+{
+    if (strcmp(input, "-") == 0)
+        return !isatty(STDIN_FILENO) ||
+               error_set(error, ERROR_USAGE, "usage", "standard input is a terminal: pipe a recording in, or name one");
+    if (access(input, R_OK) != 0)
+        return error_from_errno(error, errno, "cannot read it");
+    return !inputs_is_folder(input) || error_from_errno(error, EISDIR, "cannot list it");
+}
+
+bool inputs_check_found(const TaskList *list, const char *where, Error *error)
+{
+    return list->count || error_set(error, ERROR_NOT_FOUND, "not_found", "there is no recording in %s", where);
+}
+
+Task *inputs_add(TaskList *list, char *input, char *name)
+{
+    if ((list->count & (list->count - 1)) == 0) /* full at each power of two */
+        list->tasks = memory_resize(list->tasks, 2 * (size_t)list->count + 1, sizeof(Task));
+    list->tasks[list->count] = (Task){.input = input, .name = name};
+    return &list->tasks[list->count++];
+}
+
+/* By its name, so that a broken one is reported, or else by its content. */
+static bool is_recording(const char *path)
+{
+    if (deliver_is_stream(path))
+        return false;
+    if (extension_is_media(name_extension(path)))
+        return true;
+    AudioReader *reader = audio_open(path, &(Error){0});
+    if (reader)
+        audio_close(reader);
+    return reader != NULL;
+}
+
+static int is_shown(const struct dirent *entry)
+{
+    return entry->d_name[0] != '.';
+}
+
+static void search_folder(Search *search, const char *folder, const char *prefix);
+
+static void search_entry(Search *search, const char *path, const char *name)
+{
+    if (inputs_is_folder(path)) {
+        if (!json_object_get(search->entered, inputs_identity(path, -1).text))
+            search_folder(search, path, path_of("%s/", name).text);
+    } else if (is_recording(path)) {
+        inputs_add(&search->list, memory_copy_text(path), memory_copy_text(name));
+    } else {
+        search->list.passed_over++;
+    }
+}
+
+static void search_folder(Search *search, const char *folder, const char *prefix)
+{
+    const Identity identity = inputs_identity(folder, -1);
+    struct dirent **entries = NULL;
+    const int count = scandir(folder, &entries, is_shown, versionsort);
+    if (count < 0 && strcmp(name_of_path(folder), "lost+found") != 0)
+        inputs_add(&search->list, memory_copy_text(folder), memory_copy_text(*prefix ? prefix : folder));
+    json_object_set_new(search->entered, identity.text, json_true());
+    const char *slash = *name_of_path(folder) ? "/" : "";
+    for (int i = 0; i < count; i++) {
+        if (!interrupt_is_pending())
+            search_entry(search, path_of("%s%s%s", folder, slash, entries[i]->d_name).text,
+                         path_of("%s%s", prefix, entries[i]->d_name).text);
+        free(entries[i]);
+    }
+    free(entries);
+    json_object_del(search->entered, identity.text);
+}
+
+/* As with cp -r, each of several folders keeps its own name. */
+static Path folder_prefix(const char *folder, int operand_count)
+{
+    Path real;
+    if (operand_count == 1 || !realpath(folder, real.text) || !*name_of_path(real.text))
+        return path_of("%s", "");
+    return path_of("%s/", name_of_path(real.text));
+}
+
+TaskList inputs_find(char *const *operands, int operand_count, const char *const outputs[PRODUCT_COUNT])
+{
+    Search search = {.entered = json_object()};
+    for (Product product = 0; product < PRODUCT_COUNT; product++)
+        if (outputs[product])
+            json_object_set_new(search.entered, inputs_identity(outputs[product], -1).text, json_true());
+    for (int i = 0; i < operand_count; i++) {
+        if (inputs_is_folder(operands[i])) {
+            search.list.has_folder = true;
+            search_folder(&search, operands[i], folder_prefix(operands[i], operand_count).text);
+        } else {
+            const char *name = strcmp(operands[i], "-") == 0 ? "stdin" : name_of_path(operands[i]);
+            inputs_add(&search.list, memory_copy_text(operands[i]), memory_copy_text(name));
+        }
+    }
+    json_decref(search.entered);
+    return search.list;
+}
+
+void inputs_free(TaskList *list)
+{
+    for (Task *task = list->tasks; task && task < list->tasks + list->count; task++) {
+        free(task->input);
+        free(task->name);
+        for (Product product = 0; product < PRODUCT_COUNT; product++)
+            free(task->paths[product]);
+    }
+    free(list->tasks);
+    *list = (TaskList){0};
+}

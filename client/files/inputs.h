@@ -1,0 +1,46 @@
+/* The recordings that a command line names: its files, and those in its folders. */
+#pragma once
+
+#include "client/files/product.h"
+#include "core/base/error.h"
+
+/* One recording, and where its files go. It owns its texts. */
+typedef struct {
+    char *input;
+    char *name;                 /* below the folder that was named */
+    char *paths[PRODUCT_COUNT]; /* NULL for what is not wanted */
+    bool makes_folders;         /* for those paths, where they are missing */
+    const char *access;         /* the listening copy's format, where that is settled already; a literal or NULL */
+} Task;
+
+typedef struct {
+    Task *tasks;
+    int count;
+    int passed_over; /* files in folders that are not recordings */
+    bool has_folder;
+} TaskList;
+
+/* In the order given, and by name within a folder. There, hidden files and those that are plainly not recordings are
+ * passed over, and so are the folders among `outputs`, of which any may be NULL. What cannot be read stays in the list,
+ * to fail in its turn. */
+TaskList inputs_find(char *const *operands, int operand_count, const char *const outputs[PRODUCT_COUNT]);
+
+/* Takes both texts. The task is good until the next is added. */
+Task *inputs_add(TaskList *list, char *input, char *name);
+void inputs_free(TaskList *list);
+
+/* Names a file or folder, whatever path leads to it. Empty if there is none. */
+typedef struct {
+    char text[40];
+} Identity;
+
+/* "-" stands for `stream_fd`. */
+Identity inputs_identity(const char *path, int stream_fd);
+
+bool inputs_is_folder(const char *path);
+
+/* Fails, with the reason, for a recording that is missing or may not be read. */
+bool inputs_check(const char *input, Error *error);
+
+/* Fails for an empty list, and names `where` we looked. */
+bool inputs_check_found(const TaskList *list, const char *where, Error *error);

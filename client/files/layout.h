@@ -1,0 +1,25 @@
+/* Where each task's files go, settled before any work begins: never onto an input, and never two onto one path. The
+ * same command line always gives the same layout, which is what lets --skip-existing pick up a batch. */
+#pragma once
+
+#include "client/arguments.h"
+#include "client/files/inputs.h"
+#include "core/base/file.h"
+
+/* Whether OUTPUT and the other flags name folders. */
+bool layout_is_batch(const Arguments *arguments, const TaskList *list);
+
+/* Fills in every task's paths. A refusal is ERROR_USAGE. */
+bool layout_tasks(const Arguments *arguments, TaskList *list, Error *error);
+
+/* Makes the folders that the task's paths need, and fails now, rather than after the work, if one cannot be written. */
+bool layout_check_places(const Task *task, Error *error);
+
+/* NAME less its extension, if that is one of sound or video: "no. 5.1.wav" gives "no. 5.1", and so does "no. 5.1". */
+Path layout_stem(const char *name);
+
+/* Whether some file goes to standard output, so that words must go elsewhere. */
+bool layout_takes_standard_output(const Arguments *arguments);
+
+/* Refuses audio for a terminal, and --json beside another use of standard output. */
+bool layout_check_standard_output(const Arguments *arguments, Error *error);

@@ -1,0 +1,111 @@
+#include "client/inspect/restorers.h"
+
+#include <stdlib.h>
+
+#include "client/remote/server.h"
+#include "client/terminal/terminal.h"
+
+static void add_value(Text *line, const json_t *value)
+{
+    if (json_is_number(value))
+        text_printf(line, "%.10g", json_number_value(value));
+    else if (json_is_string(value))
+        text_printf(line, "%s", json_string_value(value));
+    else
+        text_printf(line, "%s", json_is_true(value) ? "true" : "false");
+}
+
+static void add_range(Text *line, const json_t *option)
+{
+    const json_t *choices = json_object_get(option, "choices"), *choice = NULL;
+    const json_t *least = json_object_get(option, "min"), *most = json_object_get(option, "max");
+    size_t index = 0;
+    json_array_foreach (choices, index, choice)
+        text_printf(line, "%s%s", index ? "|" : "", json_string_value(choice));
+    if (json_is_number(least) && json_is_number(most))
+        text_printf(line, "%.10g to %.10g", json_number_value(least), json_number_value(most));
+    if (!line->length)
+        text_printf(line, "%s", terminal_member(option, "type"));
+    if (*terminal_member(option, "unit"))
+        text_printf(line, " %s", terminal_member(option, "unit"));
+}
+
+static void print_options(const json_t *options)
+{
+    size_t index = 0;
+    const json_t *option = NULL;
+    json_array_foreach (options, index, option) {
+        const json_t *usual = json_object_get(option, "default");
+        Text line = {0};
+        add_range(&line, option);
+        if (usual && !json_is_null(usual)) {
+            text_printf(&line, "; default ");
+            add_value(&line, usual);
+        }
+        terminal_print(stdout, STYLE_GOOD, "  %s", terminal_member(option, "key"));
+        terminal_print(stdout, STYLE_DIM, " (%s)\n", line.bytes);
+        terminal_print(stdout, STYLE_PLAIN, "      %s\n", terminal_member(option, "help"));
+        text_free(&line);
+    }
+}
+
+static void print_listing(const json_t *listing)
+{
+    size_t index = 0;
+    const json_t *restorer = NULL;
+    json_array_foreach (json_object_get(listing, "restorers"), index, restorer) {
+        terminal_print(stdout, STYLE_BOLD, "%s", terminal_member(restorer, "name"));
+        terminal_print(stdout, STYLE_PLAIN, ": %s\n", terminal_member(restorer, "help"));
+        print_options(json_object_get(restorer, "options"));
+        putchar('\n');
+    }
+    if (json_object_get(listing, "options"))
+        terminal_print(stdout, STYLE_BOLD, "Options of every job\n");
+    print_options(json_object_get(listing, "options"));
+}
+
+static json_t *find_restorer(const json_t *listing, const char *name)
+{
+    size_t index = 0;
+    json_t *restorer = NULL;
+    json_array_foreach (json_object_get(listing, "restorers"), index, restorer)
+        if (text_same_word(name, terminal_member(restorer, "name")))
+            return restorer;
+    return NULL;
+}
+
+static bool keep_named(json_t *listing, const Arguments *arguments, Error *error)
+{
+    json_t *named = json_array();
+    bool is_known = true;
+    for (int i = 0; i < arguments->operand_count && is_known; i++)
+        is_known = json_array_append(named, find_restorer(listing, arguments->operands[i])) == 0 ||
+                   error_set(error, ERROR_USAGE, "usage", "there is no restorer \"%s\": `shellac restorers` lists them",
+                             arguments->operands[i]);
+    json_object_set_new(listing, "restorers", named);
+    json_object_del(listing, "options");
+    return is_known;
+}
+
+static json_t *load_listing(const Arguments *arguments, Error *error)
+{
+    if (!arguments->server)
+        return options_describe();
+    Server *server = server_open(arguments, error);
+    json_t *listing = server ? server_json(server, &(Call){.path = "/v1/restorers"}, error) : NULL;
+    server_close(server);
+    return listing;
+}
+
+int restorers_run(const Arguments *arguments)
+{
+    Error error;
+    json_t *listing = load_listing(arguments, &error);
+    const bool is_listed = listing && (!arguments->operand_count || keep_named(listing, arguments, &error));
+    if (is_listed && arguments->json)
+        terminal_print_json(listing);
+    else if (is_listed)
+        print_listing(listing);
+    json_decref(listing);
+    return is_listed ? EXIT_SUCCESS : terminal_fail(NULL, &error);
+}

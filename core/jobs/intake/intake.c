@@ -1,0 +1,258 @@
+#include "core/jobs/intake/intake.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "core/base/clock.h"
+#include "core/base/memory.h"
+#include "core/jobs/intake/staging.h"
+#include "core/jobs/intake/uploads.h"
+#include "core/jobs/sharing/forecast.h"
+#include "core/jobs/state/chores.h"
+#include "core/jobs/steps/dispatch.h"
+
+/* How much of a body may arrive between two looks at the disk. */
+enum { MEASURE_EVERY_BYTES = 1 << 20, LONGEST_RETRY_SECONDS = 60 };
+
+struct Intake {
+    Queue *queue;
+    User caller;
+    Staging staging; /* the pool's and then the writer's, while they have it */
+    Claim claim;
+    int64_t expected_bytes, measured_at_bytes;
+
+    Id upload;            /* that it holds and will use up; otherwise empty */
+    Holding upload_freed; /* by the commit */
+    Id earlier;           /* the job that the key had made, as the commit found; otherwise empty */
+    JobDone *done;
+    void *context;
+};
+
+static void check_key(Intake *intake)
+{
+    Staging *staging = &intake->staging;
+    Id job;
+    Digest request;
+    staging->is_repeat = staging->idempotency.key && store_find_key(intake->queue->store, intake->caller.number,
+                                                                    staging->idempotency.key, &job, &request, NULL);
+}
+
+/* Raises or lowers the claim. A repeat takes only the disk that its body needs for a moment. */
+static bool claim_room(Intake *intake, int64_t bytes, int64_t promised, Error *error)
+{
+    Room *room = intake->queue->room;
+    const bool is_new = !intake->staging.is_repeat;
+    const Claim held = intake->claim;
+    const Claim wanted = {intake->caller.number, is_new, is_new, 0, is_new ? bytes : 0, promised};
+    const Claim more = {wanted.user, wanted.jobs - held.jobs,   wanted.waiting - held.waiting,
+                        0,           wanted.bytes - held.bytes, wanted.promised - held.promised};
+    if (!room_allows(room, &more, error))
+        return false;
+    room_change(room, &intake->claim, wanted);
+    return true;
+}
+
+static void free_intake(Intake *intake)
+{
+    room_release(intake->queue->room, intake->claim);
+    id_set_remove(&intake->queue->held_uploads, &intake->upload);
+    staging_clear(&intake->staging);
+    free(intake);
+}
+
+Intake *intake_begin(Queue *queue, const User *caller, int64_t expected_bytes, const char *idempotency_key,
+                     Error *error)
+{
+    Intake *intake = memory_new(1, sizeof *intake);
+    *intake = (Intake){queue, *caller, .expected_bytes = expected_bytes};
+    Staging *staging = &intake->staging;
+    staging->job = (Job){.id = id_new(), .owner = caller->number};
+    memcpy(staging->job.owner_name, caller->name, sizeof caller->name);
+    staging->folder = queue_job_folder(queue, &staging->job.id);
+    staging->original = path_of("%s/original", staging->folder.text);
+    staging->idempotency.key = idempotency_key ? memory_copy_text(idempotency_key) : NULL;
+    check_key(intake);
+    room_measure(queue->room);
+    if (room_allows_size(queue->room, expected_bytes, error) &&
+        claim_room(intake, expected_bytes, expected_bytes, error) &&
+        (mkdir(staging->folder.text, 0777) == 0 || error_from_errno(error, errno, "cannot make a folder for the job")))
+        return intake;
+    free_intake(intake);
+    return NULL;
+}
+
+/* What has been written shows in the disk's own count, so only what is yet to come stays promised. */
+bool intake_grow(Intake *intake, int64_t total_bytes, Error *error)
+{
+    Room *room = intake->queue->room;
+    if (!room_allows_size(room, total_bytes, error))
+        return false;
+    if (total_bytes - intake->measured_at_bytes >= MEASURE_EVERY_BYTES) {
+        room_measure(room);
+        intake->measured_at_bytes = total_bytes;
+        room_release(room, (Claim){intake->claim.user, .promised = intake->claim.promised});
+        intake->claim.promised = 0;
+    }
+    const int64_t bytes = total_bytes > intake->expected_bytes ? total_bytes : intake->expected_bytes;
+    return claim_room(intake, bytes, bytes - intake->measured_at_bytes, error);
+}
+
+const char *intake_path(const Intake *intake)
+{
+    return intake->staging.original.text;
+}
+
+void intake_abandon(Intake *intake)
+{
+    if (!intake)
+        return;
+    chore_remove(intake->queue, intake->staging.folder.text, NULL, NULL, NULL);
+    free_intake(intake);
+}
+
+static void answer(void *context, const Error *failure)
+{
+    Intake *intake = context;
+    Queue *queue = intake->queue;
+    JobDone *done = intake->done;
+    void *done_context = intake->context;
+    const Id id = intake->earlier.text[0] ? intake->earlier : intake->staging.job.id;
+    free_intake(intake);
+    Error error;
+    Job *job = failure ? NULL : queue_get(queue, NULL, id.text, &error);
+    done(done_context, job, job ? NULL : failure ? failure : &error);
+    job_free(job);
+}
+
+static void answer_without_job(Intake *intake, const Error *error)
+{
+    chore_remove(intake->queue, intake->staging.folder.text, answer, intake, error);
+}
+
+/* The key is looked up again within the commit, so two requests that race still make one job. */
+static bool apply_job(Store *store, void *context, Error *error)
+{
+    Intake *intake = context;
+    Staging *staging = &intake->staging;
+    const Idempotency *idempotency = &staging->idempotency;
+    Digest request;
+    if (idempotency->key &&
+        store_find_key(store, staging->job.owner, idempotency->key, &intake->earlier, &request, NULL))
+        return strcmp(request.hex, idempotency->request.hex) == 0 ||
+               error_set(error, ERROR_CONFLICT, "idempotency_key_reused",
+                         "this Idempotency-Key made job %s from another recording or other options: use a new key",
+                         intake->earlier.text);
+    if (staging->is_repeat)
+        return error_set(error, ERROR_CONFLICT, "job_deleted",
+                         "the job that this Idempotency-Key made has just been deleted: send the request again");
+    return (!intake->upload.text[0] || store_delete_upload(store, intake->upload.text, &intake->upload_freed, error)) &&
+           store_add_job(store, &staging->job, idempotency, error);
+}
+
+static void finish_job(void *context, const Error *error)
+{
+    Intake *intake = context;
+    Queue *queue = intake->queue;
+    const Job *job = &intake->staging.job;
+    if (error || intake->earlier.text[0]) {
+        answer_without_job(intake, error);
+        return;
+    }
+    room_add(queue->room, (Claim){job->owner, .bytes = job->stored_bytes});
+    room_change(queue->room, &intake->claim, (Claim){0});
+    queue->figures.jobs[JOB_QUEUED]++;
+    queue->figures.jobs_accepted++;
+    ticket_new(queue, job);
+    dispatch(queue);
+    if (intake->upload.text[0]) {
+        room_release(queue->room, uploads_claim(&intake->upload_freed));
+        chore_remove(queue, uploads_path(queue, &intake->upload).text, answer, intake, NULL);
+    } else {
+        answer(intake, NULL);
+    }
+}
+
+/* Only now is it known how much disk the work needs. An upload's bytes are in its owner's quota already. */
+static void commit_job(void *context, const Error *failure)
+{
+    Intake *intake = context;
+    Room *room = intake->queue->room;
+    Job *job = &intake->staging.job;
+    Error error;
+    room_measure(room);
+    if (failure || !claim_room(intake, 0, 0, &error) ||
+        !claim_room(intake, intake->upload.text[0] ? 0 : job->bytes, job->working_bytes, &error)) {
+        answer_without_job(intake, failure ? failure : &error);
+        return;
+    }
+    job->created_ms = clock_wall_ms();
+    writer_submit(intake->queue->writer, (Change){apply_job, finish_job, intake, .skips_sync = false});
+}
+
+static bool take_source(Intake *intake, const char *id, Error *error)
+{
+    Job *source = queue_get(intake->queue, &intake->caller, id, error);
+    if (!source)
+        return false;
+    Staging *staging = &intake->staging;
+    staging->link_to = path_of("%s/original", queue_job_folder(intake->queue, &source->id).text);
+    memcpy(staging->job.sha256, source->sha256, sizeof source->sha256);
+    staging->default_name = source->name;
+    source->name = NULL;
+    job_free(source);
+    return true;
+}
+
+static bool take_upload(Intake *intake, const char *id, Error *error)
+{
+    Upload *upload = uploads_hold(intake->queue, &intake->caller, id, error);
+    if (!upload)
+        return false;
+    intake->upload = upload->id;
+    intake->staging.link_to = uploads_path(intake->queue, &upload->id);
+    intake->staging.default_name = upload->name;
+    upload->name = NULL;
+    const bool is_whole = upload->offset == upload->length ||
+                          error_set(error, ERROR_CONFLICT, "upload_incomplete",
+                                    "the upload has %" PRId64 " of its %" PRId64 " bytes: send the rest first",
+                                    upload->offset, upload->length);
+    upload_free(upload);
+    return is_whole;
+}
+
+static bool stage(void *context, Error *error)
+{
+    Intake *intake = context;
+    return staging_run(&intake->staging, error);
+}
+
+void intake_submit(Intake *intake, const Submission *submission, JobDone *done, void *context)
+{
+    Staging *staging = &intake->staging;
+    const char *origin = submission->source ? submission->source : submission->upload;
+    intake->done = done;
+    intake->context = context;
+    staging->options = submission->options;
+    staging->limits = intake->queue->config.limits;
+    staging->is_stopping = &intake->queue->is_stopping;
+    staging->origin = origin ? memory_copy_text(origin) : NULL;
+    staging->expected_sha256 = submission->expected_sha256 ? memory_copy_text(submission->expected_sha256) : NULL;
+    if (submission->digest && !origin)
+        memcpy(staging->job.sha256, submission->digest->hex, sizeof staging->job.sha256);
+    check_key(intake);
+    Error error;
+    if (!origin || staging->is_repeat || (submission->source ? take_source : take_upload)(intake, origin, &error))
+        chore_start(intake->queue, stage, commit_job, intake);
+    else
+        answer_without_job(intake, &error);
+}
+
+int queue_retry_after_seconds(Queue *queue)
+{
+    const double seconds_per_job = forecast_backlog_seconds(queue) / fmax(1, room_total(queue->room).jobs);
+    return fmin(fmax(1, ceil(seconds_per_job)), LONGEST_RETRY_SECONDS);
+}

@@ -1,0 +1,62 @@
+/* One round of talk with Slurm: cancel, submit, list, and read what the tasks have written. It blocks, so it runs in
+ * the pool; it works on its own copy of everything, and decides nothing. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "core/jobs/config.h"
+#include "core/jobs/slurm/node/status.h"
+#include "core/store/records.h"
+
+typedef enum {
+    TASK_GONE,
+    TASK_WAITING,  /* for a node, or suspended */
+    TASK_BLOCKED,  /* by a partition or nodes that are down, or by settings that cannot be met */
+    TASK_PUT_BACK, /* requeued, which makes Slurm wait for minutes; or held after a failed launch */
+    TASK_RUNNING,
+    TASK_LEAVING,
+} TaskPhase;
+
+/* One of our tasks, as Slurm lists it. */
+typedef struct {
+    int64_t number;
+    TaskPhase phase;
+    char state[32], reason[128]; /* in Slurm's own words */
+    bool is_this_build;
+    Id job;
+    int first, count;
+} Sighting;
+
+/* One task that the daemon knows of or wants. */
+typedef struct {
+    int64_t number; /* 0 until it is submitted */
+    Id job;
+    int first, count;
+    int finished; /* segments from the first on; a poll brings this up to date */
+    bool has_folder, has_status;
+    TaskStatus status;
+} Errand;
+
+typedef struct {
+    SlurmConfig config;
+    const char *files_folder, *name_prefix;
+    const atomic_bool *must_stop;
+
+    int64_t *unwanted;
+    int unwanted_count;
+    Errand *errands;
+    int errand_count;
+    bool must_poll;
+
+    _Atomic double command_at; /* when the latest command began, for the loop to watch */
+
+    Error submit_failure, poll_failure;
+    Sighting *sightings;
+    int sighting_count;
+} Round;
+
+/* Writes the script that every task runs. It is always the same text. */
+bool round_write_script(const char *files_folder, Error *error);
+
+void round_run(Round *round);
+void round_clear(Round *round);
