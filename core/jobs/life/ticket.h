@@ -33,7 +33,7 @@ struct Ticket {
     int64_t segments_waiting, segments_done, segments_ready;
     double timed_seconds, timed_segments; /* those that this process has seen finish */
 
-    int failures; /* of the plan or the assembly, in a row */
+    int failures; /* of the plan or the assembly */
     double retry_at;
 
     Job *ending; /* from when its end is decided until that is committed */

@@ -24,6 +24,7 @@ typedef struct Task {
     TAILQ_ENTRY(Task) link;
     Step *step;
     int64_t number; /* 0 until it is submitted */
+    int64_t terms;  /* the cluster's when it was submitted; 0 if it was adopted */
     bool is_cancel_sent;
     double heard_at; /* when it last showed life, or was last not running */
 } Task;
@@ -37,6 +38,9 @@ struct Cluster {
     TAILQ_HEAD(, Task) tasks; /* a round's errands are the first of these, in order */
     int64_t *strays;          /* to be cancelled */
     int stray_count;
+
+    SlurmConfig asked; /* by the latest round */
+    int64_t terms;     /* counts the changes to what sbatch is asked for, from 1 */
 
     Round round; /* the pool's, while is_busy */
     bool is_busy, has_adopted;
@@ -62,6 +66,8 @@ Cluster *cluster_new(Queue *queue, const QueueConfig *config, const char *files_
                          path_of("%s", files_folder),
                          program,
                          path_of("shellac-%.8s-", identity->text),
+                         .asked = config->slurm,
+                         .terms = 1,
                          .polled_at = -INFINITY};
     TAILQ_INIT(&cluster->tasks);
     return cluster;
@@ -163,8 +169,9 @@ static bool is_other_build(const Errand *errand)
  * against it: a node without the program would otherwise fail the whole queue, one job after another. */
 static bool is_false_start(const Errand *errand, const Sighting *sighting)
 {
-    return is_other_build(errand) ||
-           (errand->has_folder && !errand->has_status && sighting && strcmp(sighting->state, "FAILED") == 0);
+    const bool has_failed =
+        sighting && (strcmp(sighting->state, "FAILED") == 0 || strcmp(sighting->state, "BOOT_FAIL") == 0);
+    return is_other_build(errand) || (errand->has_folder && !errand->has_status && has_failed);
 }
 
 static void take_false_start(Cluster *cluster, const Errand *errand, Error *error)
@@ -189,6 +196,12 @@ static void explain_loss(Cluster *cluster, Step *step, const Errand *errand, con
                   errand->number, reason, sighting ? sighting->state : "no state", step->first + step->finished);
 }
 
+/* Slurm keeps a task that asks too much waiting for ever, so settings that were mended must reach it too. */
+static bool is_blocked_on_old_terms(const Cluster *cluster, const Task *task, const Sighting *sighting)
+{
+    return sighting && sighting->phase == TASK_BLOCKED && task->terms != cluster->terms;
+}
+
 static void judge_task(Cluster *cluster, Task *task, const Errand *errand)
 {
     Step *step = task->step;
@@ -197,9 +210,11 @@ static void judge_task(Cluster *cluster, Task *task, const Errand *errand)
     task->is_cancel_sent &= sighting && sighting->phase == TASK_LEAVING; /* otherwise it did not arrive */
     if (errand->has_status && !is_other_build(errand))
         trouble_note(&cluster->trouble, TROUBLE_START, NULL);
-    if (!reason)
+    if (is_blocked_on_old_terms(cluster, task, sighting))
+        error_set(&step->error, ERROR_BUSY, "slurm_down", "the task is replaced by one with the present settings");
+    else if (!reason)
         return;
-    if (step->finished < step->count)
+    else if (step->finished < step->count)
         explain_loss(cluster, step, errand, reason);
     hand_back(cluster, task);
 }
@@ -253,8 +268,10 @@ static void take_errand(Cluster *cluster, Task *task, const Errand *errand)
         hand_back(cluster, task);
         return;
     }
-    if (task->number == 0)
+    if (task->number == 0) {
         trouble_note(&cluster->trouble, TROUBLE_SUBMIT, &round->submit_failure);
+        task->terms = cluster->terms;
+    }
     task->number = errand->number;
     if (round->must_poll)
         take_files(cluster, task, errand);
@@ -317,6 +334,12 @@ static bool gather_errands(Cluster *cluster, Round *round)
     return has_new;
 }
 
+static bool asks_the_same(const SlurmConfig *a, const SlurmConfig *b)
+{
+    return strcmp(a->partition, b->partition) == 0 && strcmp(a->account, b->account) == 0 &&
+           strcmp(a->time, b->time) == 0 && strcmp(a->memory, b->memory) == 0;
+}
+
 static void start_round(Cluster *cluster)
 {
     const SlurmConfig *config = &cluster->config->slurm;
@@ -329,7 +352,8 @@ static void start_round(Cluster *cluster)
         round_clear(round);
         return;
     }
-    round->config = *config;
+    cluster->terms += !asks_the_same(&cluster->asked, config);
+    round->config = cluster->asked = *config;
     if (!config->program.text[0])
         round->config.program = cluster->program;
     round->files_folder = cluster->files_folder.text;

@@ -2,13 +2,11 @@
 
 #include <dirent.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/base/clock.h"
 #include "core/base/memory.h"
-#include "core/base/parse.h"
 #include "core/base/version.h"
 #include "core/jobs/slurm/node/task.h"
 #include "core/jobs/slurm/talk/command.h"
@@ -78,9 +76,10 @@ static bool submit(Round *round, Errand *errand, Error *error)
     Words words = {0};
     ADD_WORD(&words, "sbatch");
     ADD_WORD(&words, "--parsable");
-    ADD_WORD(&words, "--job-name=%s%s-%d-%d-%s", round->name_prefix, errand->job.text, errand->first, errand->count,
-             version_build());
+    ADD_WORD(&words, "--job-name");
+    add_word(&words, answers_task_name(round->name_prefix, &errand->job, errand->first, errand->count));
     ADD_WORD(&words, "--ntasks=1");
+    ADD_WORD(&words, "--no-requeue"); /* Slurm would wait minutes to run it again, where a new task starts at once */
     ADD_WORD(&words, "--propagate=NONE"); /* the daemon's own resource limits are not meant for a node */
     ADD_WORD(&words, "--chdir=/");
     ADD_WORD(&words, "--output=/dev/null");
@@ -97,79 +96,32 @@ static bool submit(Round *round, Errand *errand, Error *error)
     ADD_WORD(&words, "%s", version_build());
     Text output = {0};
     const bool is_good = run_words(round, &words, &output, error) &&
-                         ((errand->number = strtoll(output.bytes, NULL, 10)) > 0 ||
+                         ((errand->number = answers_read_number(output.bytes)) > 0 ||
                           error_set(error, ERROR_SYSTEM, "slurm_down", "Slurm's sbatch gave no job number"));
     text_free(&output);
     return is_good;
 }
 
-static bool has_any(const char *text, const char *const *parts)
+static void add_sighting(Round *round, char *line)
 {
-    while (*parts && !strstr(text, *parts))
-        parts++;
-    return *parts;
-}
-
-#define HAS_ANY(text, ...) has_any((text), (const char *const[]){__VA_ARGS__, NULL})
-
-/* The states and reasons are those of squeue(1). A state that we do not know is taken to be a wait. */
-static TaskPhase phase_of(const char *state, const char *reason)
-{
-    if (HAS_ANY(state, "COMPLETED", "CANCELLED", "FAIL", "TIMEOUT", "PREEMPTED", "DEADLINE", "OUT_OF_MEMORY",
-                "REVOKED"))
-        return TASK_GONE;
-    if (HAS_ANY(state, "COMPLETING", "STAGE_OUT"))
-        return TASK_LEAVING;
-    if (HAS_ANY(state, "RUNNING"))
-        return TASK_RUNNING;
-    if (HAS_ANY(state, "REQUEUE", "SPECIAL_EXIT") || HAS_ANY(reason, "BeginTime", "requeued"))
-        return TASK_PUT_BACK;
-    return HAS_ANY(reason, "Partition", "NodeDown", "ReqNodeNotAvail", "DOWN", "Invalid", "BadConstraints")
-               ? TASK_BLOCKED
-               : TASK_WAITING;
-}
-
-/* From "PREFIX" "JOB-FIRST-COUNT-BUILD". */
-static bool read_name(char *name, const char *prefix, Sighting *sighting)
-{
-    if (strncmp(name, prefix, strlen(prefix)) != 0)
-        return false;
-    char *rest = name + strlen(prefix);
-    const char *job = strsep(&rest, "-"), *first = strsep(&rest, "-"), *count = strsep(&rest, "-");
-    if (!rest || !id_is_valid(job))
-        return false;
-    memcpy(sighting->job.text, job, sizeof sighting->job.text);
-    sighting->first = strtol(first, NULL, 10);
-    sighting->count = strtol(count, NULL, 10);
-    sighting->is_this_build = strcmp(rest, version_build()) == 0;
-    return true;
-}
-
-static void read_sighting(Round *round, char *line)
-{
-    const char *number = strsep(&line, "|"), *state = strsep(&line, "|");
-    char *name = strsep(&line, "|");
-    Sighting sighting = {0};
-    if (!line || !parse_integer(number, &sighting.number) || !read_name(name, round->name_prefix, &sighting))
+    Sighting sighting;
+    if (!answers_read_sighting(line, round->name_prefix, &sighting))
         return;
-    sighting.phase = phase_of(state, line);
-    snprintf(sighting.state, sizeof sighting.state, "%s", state);
-    snprintf(sighting.reason, sizeof sighting.reason, "%s", line);
     round->sightings = memory_resize(round->sightings, round->sighting_count + 1, sizeof sighting);
     round->sightings[round->sighting_count++] = sighting;
 }
 
 static void list_tasks(Round *round)
 {
-    static const char *const SQUEUE[] = {"squeue",     "--me",         "--all",
-                                         "--noheader", "--states=all", "--format=%i|%T|%j|%r"};
+    static const char *const SQUEUE[] = {"squeue", "--me", "--all", "--noheader", "--states=all"};
     Words words = {0};
     for (size_t i = 0; i < COUNT_OF(SQUEUE); i++)
         ADD_WORD(&words, "%s", SQUEUE[i]);
+    ADD_WORD(&words, "--format=%s", SQUEUE_FORMAT);
     Text output = {0};
     char *rest = run_words(round, &words, &output, &round->poll_failure) ? output.bytes : NULL;
     while (rest)
-        read_sighting(round, strsep(&rest, "\n"));
+        add_sighting(round, strsep(&rest, "\n"));
     text_free(&output);
 }
 

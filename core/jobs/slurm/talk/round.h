@@ -6,26 +6,7 @@
 
 #include "core/jobs/config.h"
 #include "core/jobs/slurm/node/status.h"
-#include "core/store/records.h"
-
-typedef enum {
-    TASK_GONE,
-    TASK_WAITING,  /* for a node, or suspended */
-    TASK_BLOCKED,  /* by a partition or nodes that are down, or by settings that cannot be met */
-    TASK_PUT_BACK, /* requeued, which makes Slurm wait for minutes; or held after a failed launch */
-    TASK_RUNNING,
-    TASK_LEAVING,
-} TaskPhase;
-
-/* One of our tasks, as Slurm lists it. */
-typedef struct {
-    int64_t number;
-    TaskPhase phase;
-    char state[32], reason[128]; /* in Slurm's own words */
-    bool is_this_build;
-    Id job;
-    int first, count;
-} Sighting;
+#include "core/jobs/slurm/talk/answers.h"
 
 /* One task that the daemon knows of or wants. */
 typedef struct {

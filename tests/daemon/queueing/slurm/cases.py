@@ -120,10 +120,11 @@ class Running(SlurmCase):
 
 
 class Faults(SlurmCase):
-    def test_a_task_that_is_killed_or_requeued_is_retried(self):
+    def test_a_task_that_is_killed_or_cancelled_is_retried_by_us_and_never_by_slurm(self):
         job, (first, second) = self.held_job()
         cluster.run("scancel", "--signal=KILL", "--full", first["id"])
-        cluster.run("scontrol", "requeue", second["id"])
+        self.assertIn("Requeue=0", cluster.run("scontrol", "show", "job", second["id"]))
+        cluster.run("scancel", second["id"])
         poll(lambda: len(cluster.tasks(job)) == 4, "two new tasks")
         self.release()
         self.assert_as_with_threads(job)
@@ -217,4 +218,17 @@ class Faults(SlurmCase):
         self.assertIn("PartitionDown", await_problem(self.daemon, "slurm_down")["detail"])
         cluster.run("scontrol", "update", "PartitionName=audio", "State=UP")
         self.daemon.wait(job)
+        await_health(self.daemon)
+
+    def test_tasks_that_ask_too_much_are_replaced_once_the_settings_are_mended(self):
+        cluster.run("scontrol", "update", "PartitionName=audio", "MaxTime=10")
+        self.addCleanup(cluster.run, "scontrol", "update", "PartitionName=audio", "MaxTime=UNLIMITED")
+        self.start_daemon(slurm_partition="audio", slurm_time="30")
+        job = self.daemon.submit(AUDIO, OPTIONS)
+        self.assertRegex(await_problem(self.daemon, "slurm_down")["detail"], "Partition(TimeLimit|Config)")
+        self.daemon.restart()
+        poll(lambda: len(cluster.tasks(job, "cancelled")) == 2 == len(cluster.tasks(job, "pending")), "new tasks")
+        self.daemon.reload(slurm_time="5")
+        self.assert_as_with_threads(job)
+        self.assertEqual(len(cluster.tasks(job, "cancelled")), 4)
         await_health(self.daemon)
