@@ -1,6 +1,5 @@
 #include "client/arguments.h"
 
-#include <sched.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,12 +8,12 @@
 #include "core/base/memory.h"
 #include "core/base/parse.h"
 #include "core/base/text.h"
+#include "core/math/cpu.h"
 
 enum {
     ANY = ~0,
     MAKES = COMMAND_RESTORE | COMMAND_SUBMIT,
     SAVES = COMMAND_RESTORE | COMMAND_FETCH,
-    MOST_THREADS = 1024,
     USUAL_LIMIT = 50,
     USUAL_PATIENCE_SECONDS = 300, /* outlasts the reboot of a server */
     NEAR_ENOUGH_EDITS = 3,
@@ -65,12 +64,6 @@ static const Flag FLAGS[] = {
     {"quiet", NULL, "no progress and no findings; errors still show", ANY, INTO(FLAG_SWITCH, quiet), 'q'},
     {"help", NULL, "show this", ANY, INTO(FLAG_SWITCH, help), 'h'},
 };
-
-static int usable_cores(void)
-{
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
 
 static bool refuse_flag(Command command, const char *word, const char *name, Error *error)
 {
@@ -155,7 +148,7 @@ bool arguments_parse(Command command, int argc, char **argv, Arguments *argument
     *arguments = (Arguments){.operands = memory_new(argc, sizeof(char *)),
                              .server = server && *server ? server : NULL,
                              .options = options_new(),
-                             .threads = usable_cores(),
+                             .threads = cpu_usable_cores(),
                              .limit = USUAL_LIMIT,
                              .patience_seconds = USUAL_PATIENCE_SECONDS};
     bool flags_ended = false;

@@ -4,7 +4,7 @@
 #include "client/files/product.h"
 #include "core/pipeline/options.h"
 
-enum { EXIT_USAGE = 2 };
+enum { MOST_THREADS = 1024 };
 
 /* One bit each, so that a flag can say which commands take it. */
 typedef enum {

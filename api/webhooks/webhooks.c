@@ -14,7 +14,7 @@
 #include "core/base/version.h"
 #include "core/jobs/deliveries.h"
 
-enum { MOST_IN_FLIGHT = 16, TURN_MS = 5, STATUS_GONE = 410 };
+enum { MOST_IN_FLIGHT = 16, TURN_MS = 5, LEAST_FINAL_STATUS = 200, STATUS_GONE = 410 };
 
 typedef struct Attempt {
     LIST_ENTRY(Attempt) link;
@@ -96,7 +96,7 @@ static void on_turn(uv_timer_t *handle)
         long status = 0;
         curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &attempt);
         curl_easy_getinfo(message->easy_handle, CURLINFO_RESPONSE_CODE, &status);
-        if (status)
+        if (status >= LEAST_FINAL_STATUS)
             snprintf(outcome, sizeof outcome, "status %ld", status);
         else
             snprintf(outcome, sizeof outcome, "%s", curl_easy_strerror(message->data.result));

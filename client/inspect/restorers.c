@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "client/member.h"
 #include "client/remote/server.h"
 #include "client/terminal/terminal.h"
 
@@ -25,9 +26,9 @@ static void add_range(Text *line, const json_t *option)
     if (json_is_number(least) && json_is_number(most))
         text_printf(line, "%.10g to %.10g", json_number_value(least), json_number_value(most));
     if (!line->length)
-        text_printf(line, "%s", terminal_member(option, "type"));
-    if (*terminal_member(option, "unit"))
-        text_printf(line, " %s", terminal_member(option, "unit"));
+        text_printf(line, "%s", member_text(option, "type"));
+    if (*member_text(option, "unit"))
+        text_printf(line, " %s", member_text(option, "unit"));
 }
 
 static void print_options(const json_t *options)
@@ -42,9 +43,9 @@ static void print_options(const json_t *options)
             text_printf(&line, "; default ");
             add_value(&line, usual);
         }
-        terminal_print(stdout, STYLE_GOOD, "  %s", terminal_member(option, "key"));
+        terminal_print(stdout, STYLE_GOOD, "  %s", member_text(option, "key"));
         terminal_print(stdout, STYLE_DIM, " (%s)\n", line.bytes);
-        terminal_print(stdout, STYLE_PLAIN, "      %s\n", terminal_member(option, "help"));
+        terminal_print(stdout, STYLE_PLAIN, "      %s\n", member_text(option, "help"));
         text_free(&line);
     }
 }
@@ -54,8 +55,8 @@ static void print_listing(const json_t *listing)
     size_t index = 0;
     const json_t *restorer = NULL;
     json_array_foreach (json_object_get(listing, "restorers"), index, restorer) {
-        terminal_print(stdout, STYLE_BOLD, "%s", terminal_member(restorer, "name"));
-        terminal_print(stdout, STYLE_PLAIN, ": %s\n", terminal_member(restorer, "help"));
+        terminal_print(stdout, STYLE_BOLD, "%s", member_text(restorer, "name"));
+        terminal_print(stdout, STYLE_PLAIN, ": %s\n", member_text(restorer, "help"));
         print_options(json_object_get(restorer, "options"));
         putchar('\n');
     }
@@ -69,7 +70,7 @@ static json_t *find_restorer(const json_t *listing, const char *name)
     size_t index = 0;
     json_t *restorer = NULL;
     json_array_foreach (json_object_get(listing, "restorers"), index, restorer)
-        if (text_same_word(name, terminal_member(restorer, "name")))
+        if (text_same_word(name, member_text(restorer, "name")))
             return restorer;
     return NULL;
 }

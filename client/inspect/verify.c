@@ -7,6 +7,7 @@
 #include "client/arguments.h"
 #include "client/files/scratch.h"
 #include "client/interrupt.h"
+#include "client/member.h"
 #include "client/terminal/progress.h"
 #include "client/terminal/terminal.h"
 #include "core/base/digest.h"
@@ -14,8 +15,6 @@
 #include "core/base/version.h"
 #include "core/math/cpu.h"
 #include "core/pipeline/pipeline.h"
-
-enum { MOST_THREADS = 1024 };
 
 static const char HELP[] =
     "Examples:\n"
@@ -30,7 +29,7 @@ static const char HELP[] =
 
 static const char *digest_in(const json_t *report, const char *file, const char *key)
 {
-    return terminal_member(json_object_get(report, file), key);
+    return member_text(json_object_get(report, file), key);
 }
 
 static json_t *load_report(const char *path, Error *error)
@@ -94,13 +93,12 @@ static bool print_other_conditions(const json_t *report, const json_t *repeated)
     if (!same_build)
         terminal_print(stdout, STYLE_WARNING,
                        "The build differs: the report is from shellac %s (build %s), and this is %s (build %s).\n",
-                       terminal_member(report, "version"), terminal_member(report, "build"), version_number(),
-                       version_build());
+                       member_text(report, "version"), member_text(report, "build"), version_number(), version_build());
     if (!same_cpu) {
         char *types = json_dumps(json_object_get(report, "cpu_types"), JSON_ENCODE_ANY);
         terminal_print(stdout, STYLE_WARNING,
                        "The CPU type differs: the report is from %s with segments on %s, and this is %s.\n",
-                       terminal_member(report, "cpu"), types ? types : "none", cpu_name(cpu_level()));
+                       member_text(report, "cpu"), types ? types : "none", cpu_name(cpu_level()));
         free(types);
     }
     return !same_build || !same_cpu;

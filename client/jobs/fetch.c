@@ -6,6 +6,7 @@
 #include "client/files/layout.h"
 #include "client/interrupt.h"
 #include "client/jobs/commands.h"
+#include "client/member.h"
 #include "client/remote/download.h"
 #include "client/remote/job.h"
 #include "client/terminal/terminal.h"
@@ -15,7 +16,7 @@ enum { LONGEST_STEM_BYTES = 200 };
 
 static const char *listed_extension(const json_t *job, const char *file)
 {
-    return terminal_member(json_object_get(json_object_get(job, "files"), file), "extension");
+    return member_text(json_object_get(json_object_get(job, "files"), file), "extension");
 }
 
 static void add_task(TaskList *list, const json_t *job)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "client/jobs/commands.h"
+#include "client/member.h"
 #include "client/terminal/findings.h"
 #include "client/terminal/terminal.h"
 #include "core/base/file.h"
@@ -27,7 +28,7 @@ static json_t *load_pages(Server *server, const Arguments *arguments, Error *err
     json_t *jobs = json_array(), *page = NULL;
     while ((page = server_json(server, &(Call){.path = url.bytes}, error))) {
         json_array_extend(jobs, json_object_get(page, "jobs"));
-        const char *query = strchr(terminal_member(page, "next"), '?');
+        const char *query = strchr(member_text(page, "next"), '?');
         if (!query || (arguments->limit && json_array_size(jobs) >= (size_t)arguments->limit))
             break;
         text_free(&url);
@@ -43,22 +44,22 @@ static json_t *load_pages(Server *server, const Arguments *arguments, Error *err
 
 static void print_row(const json_t *job)
 {
-    const char *state = terminal_member(job, "state");
+    const char *state = member_text(job, "state");
     const bool is_done = strcmp(state, "done") == 0;
     const Style style = is_done ? STYLE_GOOD : strcmp(state, "failed") == 0 ? STYLE_BAD : STYLE_PLAIN;
-    terminal_print(stdout, STYLE_PLAIN, "%s  ", terminal_member(job, "id"));
+    terminal_print(stdout, STYLE_PLAIN, "%s  ", member_text(job, "id"));
     terminal_print(stdout, style, "%-9s  ", state);
     terminal_print(stdout, STYLE_PLAIN, "%3d%%  ", (int)(100 * json_number_value(json_object_get(job, "progress"))));
     terminal_print(stdout, findings_review_score(job) >= NEEDS_AN_EAR ? STYLE_WARNING : STYLE_PLAIN, "%6s  ",
                    is_done ? path_of("%.2f", findings_review_score(job)).text : "-");
-    terminal_print(stdout, STYLE_PLAIN, "%.*sZ  %s\n", MINUTE_CHARACTERS, terminal_member(job, "created"),
-                   terminal_member(job, "name"));
+    terminal_print(stdout, STYLE_PLAIN, "%.*sZ  %s\n", MINUTE_CHARACTERS, member_text(job, "created"),
+                   member_text(job, "name"));
 }
 
 static void print_table(const json_t *page)
 {
     const json_t *jobs = json_object_get(page, "jobs"), *job = NULL;
-    const int id_width = (int)strlen(terminal_member(json_array_get(jobs, 0), "id"));
+    const int id_width = (int)strlen(member_text(json_array_get(jobs, 0), "id"));
     if (terminal_is_live(stdout) && json_array_size(jobs))
         terminal_print(stdout, STYLE_BOLD, "%-*s  %-9s  DONE  REVIEW  %-*s   NAME\n", id_width, "JOB", "STATE",
                        MINUTE_CHARACTERS, "CREATED");

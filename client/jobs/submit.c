@@ -4,6 +4,7 @@
 #include "client/files/task_options.h"
 #include "client/interrupt.h"
 #include "client/jobs/commands.h"
+#include "client/member.h"
 #include "client/remote/upload.h"
 #include "client/terminal/terminal.h"
 
@@ -24,9 +25,9 @@ static void announce(const Arguments *arguments, const json_t *job)
     if (arguments->json && !arguments->wait)
         terminal_print_json(job);
     else if (!arguments->json && terminal_is_live(stdout))
-        terminal_print(stdout, STYLE_PLAIN, "%s  %s\n", terminal_member(job, "id"), terminal_member(job, "name"));
+        terminal_print(stdout, STYLE_PLAIN, "%s  %s\n", member_text(job, "id"), member_text(job, "name"));
     else if (!arguments->json)
-        terminal_print(stdout, STYLE_PLAIN, "%s\n", terminal_member(job, "id"));
+        terminal_print(stdout, STYLE_PLAIN, "%s\n", member_text(job, "id"));
 }
 
 int submit_run(Server *server, const Arguments *arguments)
@@ -41,7 +42,7 @@ int submit_run(Server *server, const Arguments *arguments)
         json_t *job = submit_task(server, arguments, &list, index, &error);
         if (job) {
             announce(arguments, job);
-            json_array_append_new(ids, json_string(terminal_member(job, "id")));
+            json_array_append_new(ids, json_string(member_text(job, "id")));
         } else {
             status = terminal_fail(list.tasks[index].input, &error);
         }

@@ -3,6 +3,7 @@
 
 #include "client/interrupt.h"
 #include "client/jobs/commands.h"
+#include "client/member.h"
 #include "client/remote/job.h"
 #include "client/terminal/findings.h"
 #include "client/terminal/terminal.h"
@@ -55,7 +56,7 @@ int cancel_run(Server *server, const Arguments *arguments)
         else if (arguments->json)
             terminal_print_json(job);
         else if (!arguments->quiet)
-            terminal_print(stdout, STYLE_PLAIN, "%s is %s\n", job_title(job), terminal_member(job, "state"));
+            terminal_print(stdout, STYLE_PLAIN, "%s is %s\n", job_title(job), member_text(job, "state"));
         json_decref(job);
     }
     return status;

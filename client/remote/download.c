@@ -8,9 +8,9 @@
 
 #include "client/files/deliver.h"
 #include "client/files/scratch.h"
+#include "client/member.h"
 #include "client/remote/job.h"
 #include "client/remote/repr_digest.h"
-#include "client/terminal/terminal.h"
 
 enum { MOST_FRUITLESS_TRIES = 10 };
 
@@ -79,7 +79,7 @@ static bool receive(Download *download, const char *path, Error *error)
 
 static bool check_digest(const Download *download, const Digest *digest, const char *what, Error *error)
 {
-    const char *listed = terminal_member(download->listed, "sha256"), *promised = download->promised.text;
+    const char *listed = member_text(download->listed, "sha256"), *promised = download->promised.text;
     if ((!*listed || strcmp(listed, digest->hex) == 0) &&
         (!strstr(promised, "sha-256=") || strstr(promised, repr_digest_of(digest).text)))
         return true;
@@ -128,7 +128,7 @@ bool download_products(Server *server, const json_t *job, char *const paths[PROD
         if (!paths[product])
             continue;
         const ProductInfo *info = product_info(product);
-        const Path path = job_path(server, terminal_member(job, "id"), route(product, paths[product]).text);
+        const Path path = job_path(server, member_text(job, "id"), route(product, paths[product]).text);
         Download download = {.server = server, .progress = progress, .listed = listed_file(job, product)};
         is_whole =
             download_one(&download, path.text, path_of("%s/%s", folder.text, info->file).text, info->name, error);

@@ -17,7 +17,7 @@ enum { MOST_BODY_BYTES = 64 << 20 };
 struct Http {
     Libcurl curl;
     CURL *handle;
-    char *base_url, *authorization;
+    char *base_url, *authorization, *unproxied_hosts;
     Text body;
     char reason[CURL_ERROR_SIZE];
 };
@@ -31,14 +31,30 @@ typedef struct {
     bool has_failed; /* on our side, with `error` set */
 } Exchange;
 
+/* libcurl would send even a call to this machine, and its token, to the proxy that the environment names. */
+static char *list_unproxied_hosts(void)
+{
+    const char *listed = getenv("no_proxy");
+    listed = listed && *listed ? listed : getenv("NO_PROXY");
+    if (listed && strcmp(listed, "*") == 0) /* which counts only when it stands alone */
+        return memory_copy_text(listed);
+    return text_format("localhost,127.0.0.1,127.0.0.0/8,::1,%s", listed ? listed : "");
+}
+
 Http *http_open(const char *base_url, const char *token, Error *error)
 {
     Libcurl curl;
     if (!libcurl_load(&curl, error))
         return NULL;
+    CURL *handle = curl.easy_init();
+    if (!handle) {
+        error_set(error, ERROR_SYSTEM, "no_libcurl", "libcurl, through which a daemon is reached, cannot start");
+        return NULL;
+    }
     Http *http = memory_new(1, sizeof *http);
     *http = (Http){.curl = curl,
-                   .handle = curl.easy_init(),
+                   .handle = handle,
+                   .unproxied_hosts = list_unproxied_hosts(),
                    .base_url = memory_copy_text(base_url),
                    .authorization = *token ? text_format("Authorization: Bearer %s", token) : NULL};
     return http;
@@ -49,6 +65,7 @@ void http_close(Http *http)
     http->curl.easy_cleanup(http->handle);
     free(http->base_url);
     free(http->authorization);
+    free(http->unproxied_hosts);
     text_free(&http->body);
     free(http);
 }
@@ -57,7 +74,7 @@ int http_status(const Http *http)
 {
     long status = 0;
     http->curl.easy_getinfo(http->handle, CURLINFO_RESPONSE_CODE, &status);
-    return (int)status;
+    return status < 200 ? 0 : (int)status; /* "100 Continue" is no answer */
 }
 
 const char *http_header(const Http *http, const char *name)
@@ -134,6 +151,7 @@ static int on_tick(void *context, curl_off_t to_get, curl_off_t got, curl_off_t 
 static void set_connection(Http *http, const Call *call)
 {
     SET(USERAGENT, path_of("shellac/%s", version_number()).text);
+    SET(NOPROXY, http->unproxied_hosts);
     SET(CONNECTTIMEOUT, CONNECT_SECONDS);
     SET(TIMEOUT, call->is_farewell ? FAREWELL_SECONDS : 0L);
     SET(LOW_SPEED_LIMIT, 1L);
@@ -192,9 +210,9 @@ static CURLcode perform(Http *http, Exchange *exchange)
 static bool may_pass(CURLcode code)
 {
     static const CURLcode PASSING[] = {
-        CURLE_COULDNT_RESOLVE_HOST, CURLE_COULDNT_CONNECT, CURLE_OPERATION_TIMEDOUT, CURLE_GOT_NOTHING,
-        CURLE_PARTIAL_FILE,         CURLE_SEND_ERROR,      CURLE_RECV_ERROR,         CURLE_SEND_FAIL_REWIND,
-        CURLE_SSL_CONNECT_ERROR,    CURLE_HTTP2,           CURLE_HTTP2_STREAM};
+        CURLE_COULDNT_RESOLVE_HOST, CURLE_COULDNT_RESOLVE_PROXY, CURLE_COULDNT_CONNECT, CURLE_OPERATION_TIMEDOUT,
+        CURLE_GOT_NOTHING,          CURLE_PARTIAL_FILE,          CURLE_SEND_ERROR,      CURLE_RECV_ERROR,
+        CURLE_SEND_FAIL_REWIND,     CURLE_SSL_CONNECT_ERROR,     CURLE_HTTP2,           CURLE_HTTP2_STREAM};
     for (size_t i = 0; i < COUNT_OF(PASSING); i++)
         if (code == PASSING[i])
             return true;

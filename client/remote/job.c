@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "client/interrupt.h"
+#include "client/member.h"
 #include "client/terminal/findings.h"
-#include "client/terminal/terminal.h"
 
 static const double RECONNECT_SECONDS = 0.2;
 static const char DATA_FIELD[] = "data:";
@@ -32,7 +32,7 @@ json_t *job_get(Server *server, const char *id, Error *error)
 
 static bool is_in_state(const json_t *job, const char *state)
 {
-    return strcmp(terminal_member(job, "state"), state) == 0;
+    return strcmp(member_text(job, "state"), state) == 0;
 }
 
 static bool is_active(const json_t *job)
@@ -44,11 +44,9 @@ static void show_line(Progress *progress, const char *line)
 {
     json_t *job =
         strncmp(line, DATA_FIELD, strlen(DATA_FIELD)) == 0 ? json_loads(line + strlen(DATA_FIELD), 0, NULL) : NULL;
-    const json_t *left = json_object_get(job, "eta_seconds");
     if (is_active(job))
         progress_show(progress, is_in_state(job, "queued") ? "queued" : "restoring",
-                      json_number_value(json_object_get(job, "progress")),
-                      json_is_number(left) ? json_number_value(left) : NAN);
+                      json_number_value(json_object_get(job, "progress")), member_number(job, "eta_seconds"));
     json_decref(job);
 }
 
@@ -91,21 +89,20 @@ bool job_check_done(const json_t *job, Error *error)
     const json_t *cause = json_object_get(job, "error");
     if (is_in_state(job, "done"))
         return true;
-    if (*terminal_member(cause, "message"))
-        return error_set(error, ERROR_SYSTEM, terminal_member(cause, "code"), "%s", terminal_member(cause, "message"));
-    return error_set(error, ERROR_CONFLICT, "not_done", "the job is %s", terminal_member(job, "state"));
+    if (*member_text(cause, "message"))
+        return error_set(error, ERROR_SYSTEM, member_text(cause, "code"), "%s", member_text(cause, "message"));
+    return error_set(error, ERROR_CONFLICT, "not_done", "the job is %s", member_text(job, "state"));
 }
 
 const char *job_title(const json_t *job)
 {
-    return terminal_member(job, *terminal_member(job, "name") ? "name" : "id");
+    return member_text(job, *member_text(job, "name") ? "name" : "id");
 }
 
 json_t *job_thin_trace(Server *server, const json_t *job)
 {
     const Path rest = path_of("/trace?step=%.9f", findings_sparkline_step(job));
-    return server_json(server, &(Call){.path = job_path(server, terminal_member(job, "id"), rest.text).text},
-                       &(Error){0});
+    return server_json(server, &(Call){.path = job_path(server, member_text(job, "id"), rest.text).text}, &(Error){0});
 }
 
 void job_abandon(Server *server, const char *id)

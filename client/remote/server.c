@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "client/interrupt.h"
+#include "client/member.h"
 #include "client/terminal/terminal.h"
 #include "core/base/clock.h"
 #include "core/base/file.h"
@@ -86,17 +87,26 @@ static json_t *parse_body(const Server *server)
 static void read_refusal(const Server *server, int status, Error *error)
 {
     json_t *problem = parse_body(server);
-    const char *code = terminal_member(problem, "code"), *detail = terminal_member(problem, "detail");
+    const char *code = member_text(problem, "code"), *detail = member_text(problem, "detail");
     const bool is_usage = status == 400 && (strstr(code, "option") || strstr(code, "parameter"));
     if (*detail)
         error_set(error, is_usage ? ERROR_USAGE : ERROR_SYSTEM, code, "%s%s", detail,
                   status == 401 ? " (the command takes its token from SHELLAC_TOKEN)" : "");
+    else if (status / 100 == 3 && *http_header(server->http, "Location"))
+        error_set(error, ERROR_SYSTEM, "bad_answer",
+                  "%s redirects to %s, and no redirect is followed: give --server the daemon's own address",
+                  server->url.text, http_header(server->http, "Location"));
     else
         error_set(error, ERROR_SYSTEM, "bad_answer", "%s answered with HTTP status %d", server->url.text, status);
     json_decref(problem);
 }
 
-/* For at least as long as Retry-After says. `error` holds the cause, and `notice` is NULL once that has been told. */
+static double as_long_as_asked(const Server *server, double least_seconds)
+{
+    return fmax(least_seconds, http_retry_after_seconds(server->http));
+}
+
+/* `error` holds the cause, and `notice` is NULL once that has been told. */
 static CallResult pause_for(const Server *server, const Call *call, double seconds, const char *notice, Error *error)
 {
     if (notice && !server->is_quiet) {
@@ -104,9 +114,7 @@ static CallResult pause_for(const Server *server, const Call *call, double secon
             progress_clear(call->progress);
         terminal_print(stderr, STYLE_WARNING, "%s: %s\n", notice, error->message);
     }
-    return interrupt_sleep(fmax(seconds, http_retry_after_seconds(server->http))) || error_cancelled(error)
-               ? CALL_AGAIN
-               : CALL_FAILED;
+    return interrupt_sleep(seconds) || error_cancelled(error) ? CALL_AGAIN : CALL_FAILED;
 }
 
 static CallResult wait_for_return(Server *server, const Call *call, Error *error)
@@ -115,12 +123,15 @@ static CallResult wait_for_return(Server *server, const Call *call, Error *error
     const bool is_news = isnan(server->away_since);
     server->away_since = is_news ? now : server->away_since;
     const double away_seconds = now - server->away_since;
-    if (away_seconds >= fmin(server->patience_seconds, server->has_answered ? INFINITY : FIRST_CONTACT_SECONDS)) {
+    const double left_seconds =
+        fmin(server->patience_seconds, server->has_answered ? INFINITY : FIRST_CONTACT_SECONDS) - away_seconds;
+    if (left_seconds <= 0) {
         server->loss = *error;
         return CALL_FAILED;
     }
-    return pause_for(server, call, clamp(away_seconds / 4, LEAST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS),
-                     is_news ? "waiting for the daemon" : NULL, error);
+    const double seconds =
+        as_long_as_asked(server, clamp(away_seconds / 4, LEAST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS));
+    return pause_for(server, call, fmin(seconds, left_seconds), is_news ? "waiting for the daemon" : NULL, error);
 }
 
 CallResult server_try(Server *server, const Call *call, Error *error)
@@ -147,7 +158,7 @@ CallResult server_try(Server *server, const Call *call, Error *error)
     /* A queue drains by itself. Stored files go only when someone deletes them. */
     const bool is_storage = strcmp(error->code, "quota_bytes") == 0 || strcmp(error->code, "quota_uploads") == 0;
     if (status == 429 && !is_storage && server->patience_seconds > 0)
-        return pause_for(server, call, 1, was_full ? NULL : "waiting for room", error);
+        return pause_for(server, call, as_long_as_asked(server, 1), was_full ? NULL : "waiting for room", error);
     return CALL_FAILED;
 }
 

@@ -134,7 +134,10 @@ static json_t *make_job(const Upload *upload, const Options *options, Error *err
     const Path key = path_of("Idempotency-Key: %s", digest_of_bytes(url.bytes, url.length).hex);
     const Path digest = path_of("Repr-Digest: %s", repr_digest_of(&upload->digest).text);
     const Call call = {"POST", url.bytes, {key.text, digest.text}, .progress = upload->progress};
-    json_t *job = server_json(upload->server, &call, error);
+    json_t *job = NULL;
+    do /* a try whose answer was lost holds the upload until the daemon has hashed it and made the job */
+        job = server_json(upload->server, &call, error);
+    while (!job && strcmp(error->code, "upload_busy") == 0 && interrupt_sleep(CONFLICT_PAUSE_SECONDS));
     text_free(&url);
     return job;
 }

@@ -4,6 +4,7 @@
 #include "client/files/layout.h"
 #include "client/files/task_options.h"
 #include "client/interrupt.h"
+#include "client/member.h"
 #include "client/remote/download.h"
 #include "client/remote/job.h"
 #include "client/remote/upload.h"
@@ -109,7 +110,7 @@ static void finish_task(Run *run, int index)
     Progress progress = task_progress(run, index);
     json_t *outcome = NULL, *trace = NULL, **wanted = terminal_is_live(run->tally.words) ? &trace : NULL;
     if (flight->job)
-        outcome = collect(run->server, task, terminal_member(flight->job, "id"), &progress, wanted, &flight->error);
+        outcome = collect(run->server, task, member_text(flight->job, "id"), &progress, wanted, &flight->error);
     else if (flight->options && !run->server)
         outcome = local_restore(task, flight->options, run->arguments->threads, &progress, wanted, &flight->error);
     if (outcome)

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "client/files/deliver.h"
+#include "client/member.h"
 #include "client/terminal/findings.h"
 #include "client/terminal/terminal.h"
 #include "core/base/clock.h"
@@ -61,7 +62,7 @@ static void add_list(Text *line, const json_t *items, const char *key)
         if (json_is_false(json_object_get(item, "ran")))
             continue;
         const json_t *time = json_object_get(item, "time");
-        text_printf(&list, "%s%s", list.length ? " | " : "", terminal_member(item, key));
+        text_printf(&list, "%s%s", list.length ? " | " : "", member_text(item, key));
         if (json_is_number(time))
             text_printf(&list, " at %s", terminal_clock(json_number_value(time)).text);
     }
@@ -119,7 +120,7 @@ void summary_add_done(Summary *summary, const Task *task, const json_t *outcome)
     add_number(&row->line, json_object_get(found, "noise_dbfs"), 1);
     add_number(&row->line, json_object_get(found, "alpha"), 2);
     add_list(&row->line, json_object_get(found, "stages"), "restorer");
-    add_text(&row->line, terminal_member(found, "description"));
+    add_text(&row->line, member_text(found, "description"));
     add_list(&row->line, json_object_get(outcome, "warnings"), "message");
 }
 
@@ -133,7 +134,7 @@ static void end_without_findings(Row *row, const char *status, const char *cause
 void summary_add_skipped(Summary *summary, const Task *task)
 {
     Row *row = begin_row(summary, task);
-    const char *earlier = terminal_member(summary->earlier, row->line.bytes);
+    const char *earlier = member_text(summary->earlier, row->line.bytes);
     if (!*earlier) {
         end_without_findings(row, "skipped", "");
         return;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "client/member.h"
 #include "client/terminal/terminal.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
@@ -10,22 +11,17 @@
 enum { SPARKLINE_STEPS = 32, SPARKLINE_LEVELS = 8, MOST_REASONS = 3 };
 static const double LEAST_ALPHA_SPAN = 0.4; /* so that a steady alpha draws a level line */
 
-static double number(const json_t *object, const char *key)
-{
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
 double findings_review_score(const json_t *outcome)
 {
-    return fmax(number(json_object_get(json_object_get(outcome, "summary"), "review"), "score"), 0);
+    return fmax(member_number(json_object_get(json_object_get(outcome, "summary"), "review"), "score"), 0);
 }
 
 double findings_sparkline_step(const json_t *outcome)
 {
     const json_t *input = json_object_get(outcome, "input"), *options = json_object_get(outcome, "options");
-    const double rest = number(input, "frames") / number(input, "rate") - fmax(number(options, "start"), 0);
-    return fmax(fmin(rest, number(options, "duration")), 0) / SPARKLINE_STEPS;
+    const double rest =
+        member_number(input, "frames") / member_number(input, "rate") - fmax(member_number(options, "start"), 0);
+    return fmax(fmin(rest, member_number(options, "duration")), 0) / SPARKLINE_STEPS;
 }
 
 static void describe_clicks(const json_t *summary, Text *words)
@@ -46,11 +42,11 @@ static void describe_noise(const json_t *summary, Text *words)
     size_t index = 0;
     const json_t *stage = NULL;
     json_array_foreach (json_object_get(summary, "stages"), index, stage) {
-        const double power = fmax(power_from_db(number(stage, "removed_db")), 0);
+        const double power = fmax(power_from_db(member_number(stage, "removed_db")), 0);
         removed_power += power;
-        is_lowered |= power > 0 && strcmp(terminal_member(stage, "restorer"), "declick") != 0;
+        is_lowered |= power > 0 && strcmp(member_text(stage, "restorer"), "declick") != 0;
     }
-    const double noise_dbfs = number(summary, "noise_dbfs");
+    const double noise_dbfs = member_number(summary, "noise_dbfs");
     if (removed_power > 0 || !isnan(noise_dbfs))
         text_printf(words, is_lowered ? "noise lowered" : "steady noise left");
     if (!isnan(noise_dbfs))
@@ -62,12 +58,12 @@ static void describe_noise(const json_t *summary, Text *words)
 
 static void describe_alpha(const json_t *summary, Text *words)
 {
-    const double alpha = number(summary, "alpha"), low = number(summary, "alpha_low");
+    const double alpha = member_number(summary, "alpha"), low = member_number(summary, "alpha_low");
     if (isnan(alpha))
         return;
     text_printf(words, "%s %.2f", terminal_has_unicode() ? "α" : "alpha", alpha);
     if (!isnan(low))
-        text_printf(words, " (%.2f to %.2f)", low, number(summary, "alpha_high"));
+        text_printf(words, " (%.2f to %.2f)", low, member_number(summary, "alpha_high"));
 }
 
 /* Of the first channel. */
@@ -79,17 +75,17 @@ static void draw_sparkline(const json_t *trace, Text *line)
     double least = NAN, most = NAN;
     size_t index = 0;
     json_array_foreach (rows, index, row) {
-        least = fmin(least, number(row, "alpha"));
-        most = fmax(most, number(row, "alpha"));
+        least = fmin(least, member_number(row, "alpha"));
+        most = fmax(most, member_number(row, "alpha"));
     }
     if (isnan(least))
         return;
     text_printf(line, "  ");
     const double span = fmax(most - least, LEAST_ALPHA_SPAN), middle = (least + most) / 2;
     json_array_foreach (rows, index, row) {
-        const double height = (number(row, "alpha") - middle) / span + 0.5;
+        const double height = (member_number(row, "alpha") - middle) / span + 0.5;
         const size_t level = (size_t)clamp(height * SPARKLINE_LEVELS, 0, SPARKLINE_LEVELS - 1);
-        if (number(row, "channel") == number(json_array_get(rows, 0), "channel"))
+        if (member_number(row, "channel") == member_number(json_array_get(rows, 0), "channel"))
             text_printf(line, "%s", isnan(height) ? " " : (terminal_has_unicode() ? BLOCKS : MARKS)[level]);
     }
 }
@@ -99,9 +95,9 @@ static void print_stages(FILE *stream, const json_t *summary)
     size_t index = 0;
     const json_t *stage = NULL;
     json_array_foreach (json_object_get(summary, "stages"), index, stage)
-        if (*terminal_member(stage, "found"))
-            terminal_print(stream, STYLE_DIM, "  %s: %s\n", terminal_member(stage, "restorer"),
-                           terminal_member(stage, "found"));
+        if (*member_text(stage, "found"))
+            terminal_print(stream, STYLE_DIM, "  %s: %s\n", member_text(stage, "restorer"),
+                           member_text(stage, "found"));
 }
 
 static void print_reasons(FILE *stream, const json_t *summary)
@@ -111,7 +107,7 @@ static void print_reasons(FILE *stream, const json_t *summary)
     json_array_foreach (json_object_get(json_object_get(summary, "review"), "reasons"), index, reason)
         if (index < MOST_REASONS)
             terminal_print(stream, STYLE_WARNING, "  listen at %s: %s\n",
-                           terminal_clock(fmax(number(reason, "time"), 0)).text, terminal_member(reason, "message"));
+                           terminal_clock(fmax(member_number(reason, "time"), 0)).text, member_text(reason, "message"));
 }
 
 void findings_print(FILE *stream, const char *title, const json_t *outcome, const json_t *trace)
@@ -145,6 +141,6 @@ void findings_print_warnings(const char *subject, const json_t *outcome)
     const json_t *warning = NULL;
     json_array_foreach (json_object_get(outcome, "warnings"), index, warning) {
         terminal_print(stderr, STYLE_WARNING, "warning: ");
-        terminal_print(stderr, STYLE_PLAIN, "%s: %s\n", subject, terminal_member(warning, "message"));
+        terminal_print(stderr, STYLE_PLAIN, "%s: %s\n", subject, member_text(warning, "message"));
     }
 }

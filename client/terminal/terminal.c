@@ -6,7 +6,6 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "client/arguments.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
 
@@ -90,12 +89,6 @@ Clock terminal_clock(double seconds)
     else
         snprintf(clock.text, sizeof clock.text, "%ld:%02ld", whole / 60, whole % 60);
     return clock;
-}
-
-const char *terminal_member(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-    return text ? text : "";
 }
 
 json_t *terminal_json_text(const char *text)

@@ -6,6 +6,8 @@
 
 #include "core/base/error.h"
 
+enum { EXIT_USAGE = 2 };
+
 typedef enum { STYLE_PLAIN, STYLE_BOLD, STYLE_DIM, STYLE_GOOD, STYLE_WARNING, STYLE_BAD } Style;
 
 /* A terminal that can redraw a line. */
@@ -32,9 +34,6 @@ typedef struct {
 
 /* M:SS or H:MM:SS. */
 Clock terminal_clock(double seconds);
-
-/* The member as text, or "" where it is absent or not text. */
-const char *terminal_member(const json_t *object, const char *key);
 
 /* As a new JSON string, even if it is not UTF-8. */
 json_t *terminal_json_text(const char *text);

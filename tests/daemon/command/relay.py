@@ -1,12 +1,15 @@
-"""A bad line between the command and a daemon: it can drop a connection, stall, or damage a byte."""
+"""A bad line between the command and a daemon: it can drop a connection, stall, damage a byte, or answer by itself."""
 import socket
 import threading
 
 
 class Relay:
-    """Each fault happens once, when one connection has carried that many bytes in that direction."""
+    """Each fault happens once, when one connection has carried that many bytes in that direction.
 
-    def __init__(self, daemon, cut_up=None, cut_down=None, stall_up=None, damage_down=None):
+    `answers` are (start of a request, bytes to send back in the daemon's place), each used once and in order."""
+
+    def __init__(self, daemon, cut_up=None, cut_down=None, stall_up=None, damage_down=None, answers=()):
+        self.answers = list(answers)
         self.faults = {("up", "cut"): cut_up, ("down", "cut"): cut_down, ("up", "stall"): stall_up,
                        ("down", "damage"): damage_down}
         self.daemon, self.carried, self.stalled = daemon, {"up": 0, "down": 0}, threading.Event()
@@ -44,6 +47,9 @@ class Relay:
         count, is_stalled = 0, False
         try:
             while (piece := source.recv(16384)) and not self.is_due(direction, "cut", count):
+                if direction == "up" and self.answers and piece.startswith(self.answers[0][0]):
+                    source.sendall(self.answers.pop(0)[1])
+                    break
                 count += len(piece)
                 if self.is_due(direction, "damage", count):
                     piece = piece[:-1] + bytes([piece[-1] ^ 1])

@@ -9,6 +9,11 @@ RECORDING = long_wav(60)
 SLOWLY = {"restorer": "gabor-smcmc", "quality": "best"}
 
 
+def answer(status, *headers, body=""):
+    lines = [f"HTTP/1.1 {status} Said", "Connection: close", f"Content-Length: {len(body)}", *headers, "", body]
+    return "\r\n".join(lines).encode()
+
+
 class Trouble(CommandCase):
     def connect(self, *flags, **settings):
         self.write("a.wav", RECORDING)
@@ -74,3 +79,29 @@ class Trouble(CommandCase):
         self.daemon.stop()
         done = self.restore("a.wav", "a.wav", "-o", "out", "--patience", "1", status=1)
         self.assertEqual(done.stderr.count(f"a.wav: cannot reach shellacd at {self.daemon.url}"), 2)
+
+    def test_a_job_that_is_still_being_made_when_a_proxy_gives_up_is_waited_for(self):
+        self.connect()
+        busy = answer(409, body='{"code": "upload_busy", "detail": "another request is using this upload"}')
+        relay = self.through(answers=[(b"POST /v1/jobs", said) for said in (answer(504), busy)])
+        job = self.shellac("submit", "a.wav", *CHEAP).stdout.strip()
+        self.assertEqual((relay.answers, self.daemon.download(job, "original")), ([], RECORDING))
+
+    def test_a_long_retry_after_does_not_outlast_the_patience(self):
+        self.connect()
+        self.through(answers=[(b"GET", answer(503, "Retry-After: 86400"))] * 2)
+        self.assertIn("503", self.finish(self.spawn("jobs", "--patience", "1"), status=1)[1])
+
+    def test_a_redirect_is_named_and_not_followed(self):
+        self.connect()
+        self.through(answers=[(b"GET", answer(301, f"Location: {self.daemon.url}/v1/jobs"))])
+        self.assertIn(f"redirects to {self.daemon.url}", self.shellac("jobs", status=1).stderr)
+
+    def test_a_daemon_on_this_machine_is_never_called_through_a_proxy(self):
+        self.connect()
+        proxy = self.through()
+        self.env.update(SHELLAC_SERVER=self.daemon.url, http_proxy=proxy.url, NO_PROXY="")
+        for hosts in "", "files.invalid", "*":
+            self.env["no_proxy"] = hosts
+            self.shellac("jobs")
+        self.assertEqual(proxy.carried["up"], 0)
