@@ -1,5 +1,6 @@
 #include "core/audio/pcm.h"
 
+#include <float.h>
 #include <string.h>
 
 static const double FULL_SCALE_32 = 0x1p31, FULL_SCALE_16 = 0x1p15;
@@ -40,13 +41,19 @@ static inline double decode_one(PcmCoding coding, const uint8_t *bytes)
     return (int32_t)(narrow << (32 - 8 * coding.width) ^ offset) / FULL_SCALE_32;
 }
 
+/* A plain cast would make infinity of what only a double can hold. */
+static inline float narrowed(double sample)
+{
+    return sample > FLT_MAX ? FLT_MAX : sample < -FLT_MAX ? -FLT_MAX : (float)sample;
+}
+
 static inline void encode_one(PcmCoding coding, double sample, uint8_t *bytes)
 {
     uint64_t value = 0;
     if (coding.kind == PCM_FLOAT && coding.width == 8) {
         memcpy(&value, &sample, sizeof sample);
     } else if (coding.kind == PCM_FLOAT) {
-        value = *(uint32_t *)memcpy(&(uint32_t){0}, &(float){(float)sample}, sizeof(float));
+        value = *(uint32_t *)memcpy(&(uint32_t){0}, &(float){narrowed(sample)}, sizeof(float));
     } else {
         const uint32_t offset = coding.kind == PCM_UNSIGNED ? 0x80000000 : 0;
         value = ((uint32_t)(int32_t)(sample * FULL_SCALE_32) ^ offset) >> (32 - 8 * coding.width);

@@ -77,6 +77,11 @@ static int64_t stated_size(const ChunkWalk *walk, const Chunk *chunk, const uint
     return walk->sizes.size && (size == UINT32_MAX || (chunk->is_audio && !size)) ? look_up_size(walk, chunk) : size;
 }
 
+static bool has_audio_name(const ChunkWalk *walk, const Chunk *chunk)
+{
+    return chunk_is(chunk, walk->container == CONTAINER_AIFF ? "SSND" : "data");
+}
+
 /* Reads the header at the start of `rest`. True if it is the audio, or a chunk that is there in full. */
 static bool peek(const ChunkWalk *walk, Extent rest, Chunk *chunk)
 {
@@ -88,7 +93,7 @@ static bool peek(const ChunkWalk *walk, Extent rest, Chunk *chunk)
     memcpy(chunk->id, header, 4);
     memcpy(chunk->guid, header, 4);
     memcpy(chunk->guid + 4, walk->container == CONTAINER_W64 ? header + 4 : w64_guid_tail, sizeof w64_guid_tail);
-    chunk->is_audio = !walk->has_met_audio && chunk_is(chunk, walk->container == CONTAINER_AIFF ? "SSND" : "data");
+    chunk->is_audio = !walk->has_met_audio && has_audio_name(walk, chunk);
     chunk->promised_bytes = stated_size(walk, chunk, header);
     chunk->body = extent_part(rest, header_bytes, chunk->promised_bytes);
     return chunk->is_audio || chunk->body.size == chunk->promised_bytes;
@@ -108,12 +113,16 @@ static Extent after_body(const ChunkWalk *walk, Extent rest, int64_t size)
     return bare.at != padded.at && !starts_chunk(walk, padded) && starts_chunk(walk, bare) ? bare : padded;
 }
 
+static int empty_audio_bytes(const ChunkWalk *walk)
+{
+    return walk->container == CONTAINER_AIFF ? 8 : walk->container == CONTAINER_CAF ? 4 : 0;
+}
+
 /* What programs write for the audio's size when they cannot go back to fill it in. */
 static bool is_marker(const ChunkWalk *walk, int64_t size)
 {
     static const int64_t markers[] = {0x7F000000, 0x7FFF0000, 0x7FFFF000, 0x80000000, 0xFFFFFFFF};
-    const int empty = walk->container == CONTAINER_AIFF ? 8 : walk->container == CONTAINER_CAF ? 4 : 0;
-    if (size <= empty || size > INT64_MAX - MARKER_SLACK)
+    if (size <= empty_audio_bytes(walk) || size > INT64_MAX - MARKER_SLACK)
         return true;
     for (size_t i = 0; i < sizeof markers / sizeof *markers; i++)
         if (size > markers[i] - MARKER_SLACK && size < markers[i] + MARKER_SLACK)
@@ -158,6 +167,18 @@ static void settle_audio_size(const ChunkWalk *walk, Extent rest, Chunk *audio)
     audio->body = extent_part(rest, 0, size);
 }
 
+static bool holds_audio(const ChunkWalk *walk, const Chunk *chunk)
+{
+    static const struct {
+        const char *id, *type;
+    } forms[] = {{"RIFF", "WAVE"}, {"RIFX", "WAVE"}, {"FORM", "AIFF"}, {"FORM", "AIFC"},
+                 {"riff", "wave"}, {"LIST", "wavl"}, {"list", "wavl"}, {"wavl", ""}};
+    for (size_t i = 0; i < sizeof forms / sizeof *forms; i++)
+        if (chunk_is(chunk, forms[i].id) && extent_starts_with(chunk->body, forms[i].type, strlen(forms[i].type)))
+            return true;
+    return has_audio_name(walk, chunk) && chunk->body.size > empty_audio_bytes(walk);
+}
+
 static bool take_chunk(ChunkWalk *walk, Chunk *chunk)
 {
     if (walk->count >= MOST_CHUNKS || !peek(walk, walk->rest, chunk) || (walk->has_met_audio && !is_named(walk, chunk)))
@@ -169,6 +190,7 @@ static bool take_chunk(ChunkWalk *walk, Chunk *chunk)
         walk->has_met_audio = true;
         settle_audio_size(walk, rest, chunk);
     }
+    chunk->is_unread_audio = !chunk->is_audio && holds_audio(walk, chunk);
     walk->rest = after_body(walk, rest, chunk->body.size);
     return true;
 }

@@ -15,6 +15,7 @@ typedef struct {
     Extent body;              /* as much as is there */
     int64_t promised_bytes;   /* by its header; more than is there only for audio that was cut off */
     bool is_audio;
+    bool is_unread_audio; /* a second audio chunk, a list of them, or a whole file that was joined on */
 } Chunk;
 
 typedef struct {

@@ -64,6 +64,26 @@ class Reading(FilesCase):
         self.restore(with_sizes(1036, 1000))
         self.assertIn("3000 bytes", self.warnings["metadata_dropped"])
 
+    def test_audio_after_the_first_is_neither_dropped_in_silence_nor_copied_unrestored(self):
+        more = AUDIO[::-1]
+        first = riff(fmt(), chunk(b"data", AUDIO))
+        aiff, w64, caf = (self.restore(first, extension) for extension in ("aiff", "w64", "caf"))
+        w64_name = w64[w64.index(b"data") :][:16]
+        for extension, raw in (
+            ("wav", riff(fmt(), chunk(b"data", AUDIO), chunk(b"data", more), info(INAM=b"Title"))),
+            ("wav", riff(fmt(), chunk(b"data", AUDIO), chunk(b"LIST", b"wavl" + chunk(b"data", more)))),
+            ("wav", first + riff(fmt(), chunk(b"data", more))),
+            ("aiff", aiff + chunk(b"SSND", bytes(8) + more, ">")),
+            ("aiff", aiff + chunk(b"FORM", b"AIFF" + chunk(b"SSND", bytes(8) + more, ">"), ">")),
+            ("w64", w64 + w64_name + struct.pack("<Q", 24 + len(more)) + more),
+            ("caf", caf + b"data" + struct.pack(">Q", 4 + len(more)) + bytes(4) + more),
+        ):
+            with self.subTest(raw[:4] + raw[-len(more) - 30 : -len(more)]):
+                self.assertNotIn(more[:100], self.restore(raw, extension))
+                self.assertRegex(self.warnings["metadata_dropped"], r"\b40\d\d bytes of further audio")
+        self.restore(riff(fmt(), chunk(b"data", AUDIO), chunk(b"data", b"")))
+        self.assertEqual(self.warnings, {})
+
     def test_a_damaged_flac_frame_is_a_gap_and_shifts_nothing(self):
         audio = samples(20000)
         flac = bytearray(self.restore(riff(fmt(), chunk(b"data", audio)), "flac"))

@@ -1,4 +1,5 @@
 """Formats, depths, rounding, and the residual."""
+import math
 import random
 import struct
 
@@ -57,6 +58,19 @@ class Writing(FilesCase):
                 (residual,), _ = waves.read_wav(path)
                 self.assertGreater(max(residual), 0.003)
                 self.assertEqual([a + b for a, b in zip(result, residual)], waves.read_wav(raw)[0][0])
+
+    def test_values_that_only_a_double_can_hold_make_no_file_infinite(self):
+        sound = waves.with_hiss(waves.music(4000, 8000), 0.003)
+        paths = [self.scratch / name for name in ("residual.wav", "uncertainty.wav", "result.wav")]
+        for values in [1e60 * x for x in sound], sound[:2000] + [-1e200] + sound[2000:]:
+            raw = riff(fmt(bits=64, tag=3), chunk(b"data", struct.pack(f"<{len(values)}d", *values)))
+            for options in {}, {"bits": "float"}:
+                self.restore(raw, "wav", "--residual", paths[0], "--uncertainty", paths[1], restorer="ekf", **options)
+                for path in paths:
+                    with self.subTest(path.name, first=values[1], **options):
+                        found = chunks(path.read_bytes())
+                        written = memoryview(found[b"data"]).cast("d" if found[b"fmt "][14] == 64 else "f")
+                        self.assertTrue(all(map(math.isfinite, written)) and any(written))
 
     def test_a_format_that_cannot_hold_the_audio_is_refused_with_the_cure(self):
         mono, many = (riff(fmt(channels), chunk(b"data", bytes(360))) for channels in (1, 9))

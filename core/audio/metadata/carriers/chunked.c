@@ -32,11 +32,21 @@ static void note_stray_bytes(Metadata *metadata, Extent rest)
         model_note_loss(metadata, LOST_ALWAYS, what);
 }
 
+static void note_unread_audio(Metadata *metadata, const Chunk *chunk)
+{
+    char what[96];
+    snprintf(what, sizeof what, "%" PRId64 " bytes of further audio in a \"%s\" chunk (only the first audio is read)",
+             chunk->body.size, chunk->id);
+    model_note_loss(metadata, LOST_ALWAYS, what);
+}
+
 void chunked_read(Metadata *metadata, bool (*read)(Metadata *metadata, const Chunk *chunk))
 {
     ChunkWalk walk = chunks_of_source(&metadata->source);
     for (Chunk chunk; chunks_next(&walk, &chunk);) {
-        if (chunk_is(&chunk, "id3 ID3 ") && extent_id3_bytes(chunk.body))
+        if (chunk.is_unread_audio)
+            note_unread_audio(metadata, &chunk);
+        else if (chunk_is(&chunk, "id3 ID3 ") && extent_id3_bytes(chunk.body))
             id3_read(metadata, chunk.body);
         else if (!chunk.is_audio && !chunked_read_xml(metadata, &chunk, ORIGIN_CONTAINER) && !read(metadata, &chunk))
             chunked_note_loss(metadata, LOST_ABROAD, &chunk);
@@ -57,7 +67,7 @@ void chunked_carry(const Metadata *metadata, const AudioFormat *format, Side sid
     ChunkWalk walk = chunks_of_source(&metadata->source);
     for (Chunk chunk; chunks_next(&walk, &chunk);) {
         const bool is_id3 = metadata->id3.size && chunk.body.at == metadata->id3.at;
-        if (!chunk.is_audio && !is_id3 && walk.has_met_audio == (side == SIDE_AFTER_AUDIO))
+        if (!chunk.is_audio && !chunk.is_unread_audio && !is_id3 && walk.has_met_audio == (side == SIDE_AFTER_AUDIO))
             carry(metadata, format, &chunk, sink);
     }
 }

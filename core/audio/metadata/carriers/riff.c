@@ -19,8 +19,7 @@ static const char NEVER_COPIED[] = "fmt "
                                    "ovwf"
                                    "umid"
                                    "mext"
-                                   "rgad"
-                                   "wavl";
+                                   "rgad";
 static const char PADDING[] = "JUNK"
                               "junk"
                               "PAD "
