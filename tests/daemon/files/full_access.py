@@ -108,6 +108,35 @@ class Access(FilesCase):
         self.assertLess(abs(numpy.r_[sound[:40], sound[-40:]]).max(), 1e-4)
         self.assertEqual(soundfile.info(self.result).frames, len(side))
 
+    def side_with(self, sound_of, rate=44100):
+        """The trim of a side whose tune lasts from 6 to 9 s of 15, and which also holds sound_of(times)."""
+        time = numpy.arange(15 * rate) / rate
+        white = numpy.random.default_rng(1).normal(0, 0.01, len(time))
+        side = numpy.convolve(white, numpy.ones(4) / 4, "same") + sound_of(time)
+        side[6 * rate : 9 * rate] += waves.music(3 * rate, rate, 0.2)
+        self.copy(side, rate, trim="true")
+        return self.report["access"]["trim"]["start"], self.report["access"]["trim"]["end"]
+
+    def test_trim_goes_past_a_pop_that_rings_but_not_past_a_faint_note(self):
+        def sound(level, seconds):
+            return lambda time: sum(
+                level * numpy.sin(2 * numpy.pi * 1000 * time) * (time > at) * numpy.exp(-abs(time - at) / seconds)
+                for at in (2, 13)
+            )
+
+        start, end = self.side_with(sound(0.025, 0.015))
+        self.assertTrue(5 < start < 6 and 9 < end < 10.2, (start, end))
+        start, end = self.side_with(sound(0.003, 0.3))
+        self.assertTrue(start < 2 and end > 13.5, (start, end))
+
+    def test_trim_keeps_brushes_that_lie_above_every_note(self):
+        def brushes(time):
+            hiss = numpy.diff(numpy.random.default_rng(2).normal(0, 0.001, len(time) + 4), 4)
+            return hiss * (time > 4) * (time < 11)
+
+        start, end = self.side_with(brushes)
+        self.assertTrue(3 < start < 4 and 11 < end < 12.2, (start, end))
+
     def test_title_artist_and_date_carry_over_even_from_one_frame_of_many_channels(self):
         raw = riff(
             fmt(6, mask=0x3F),
