@@ -14,7 +14,8 @@ typedef struct {
     Decoder base;
     SNDFILE *file;
     Cursor cursor;
-    Extent rest;          /* the links of an Ogg file that are still to come */
+    Extent rest; /* the links of an Ogg file that are still to come */
+    bool is_link_cut_off;
     const uint8_t *order; /* which decoded channel belongs in each place, or NULL */
 } SndfileDecoder;
 
@@ -55,7 +56,7 @@ static bool open_next_link(SndfileDecoder *sndfile, SF_INFO *info, Error *error)
         sf_close(sndfile->file);
     sndfile->cursor = (Cursor){.extent = link.extent};
     sndfile->rest = extent_from(sndfile->rest, link.extent.size);
-    sndfile->base.is_cut_off = link.is_cut_off;
+    sndfile->is_link_cut_off = link.is_cut_off;
     sndfile->file = NULL;
     if (link.has_giant_packet)
         return source_refuse("an Ogg file with a tag or packet of more than 32 MiB", error);
@@ -76,8 +77,13 @@ static int64_t read_across_links(SndfileDecoder *sndfile, double *samples, int64
             return max_int(got, 0);
         SF_INFO info = {0};
         const AudioFormat *format = &sndfile->base.format;
-        if (open_next_link(sndfile, &info, NULL) &&
-            (info.channels != format->channels || info.samplerate != format->rate_hz)) {
+        if (!open_next_link(sndfile, &info, NULL)) {
+            if (sndfile->is_link_cut_off)
+                return 0;
+            source_refuse("a chain of Ogg streams of which one is damaged or is not audio", error);
+            return -1;
+        }
+        if (info.channels != format->channels || info.samplerate != format->rate_hz) {
             source_refuse("a chain of Ogg streams whose rate or channels change", error);
             return -1;
         }
@@ -140,6 +146,14 @@ static int64_t estimate_frames(int64_t first_frames, int64_t first_bytes, int64_
     return llround(fmin(frames * (double)all_bytes / (double)first_bytes, 0x1p62));
 }
 
+static bool last_link_is_cut_off(const SndfileDecoder *sndfile)
+{
+    OggLink link = {.is_cut_off = sndfile->is_link_cut_off};
+    for (Extent rest = sndfile->rest; rest.size; rest = extent_from(rest, link.extent.size))
+        link = ogg_first_link(rest);
+    return link.is_cut_off;
+}
+
 Decoder *sndfile_decoder_open(const Source *source, Error *error)
 {
     SndfileDecoder *sndfile = memory_new(1, sizeof *sndfile);
@@ -153,6 +167,7 @@ Decoder *sndfile_decoder_open(const Source *source, Error *error)
     const int coding = info.format & SF_FORMAT_SUBMASK;
     sndfile->base.format = (AudioFormat){source->container, info.samplerate, info.channels, lossless_bits(coding),
                                          .is_float = coding == SF_FORMAT_FLOAT || coding == SF_FORMAT_DOUBLE};
+    sndfile->base.is_cut_off = last_link_is_cut_off(sndfile);
     sndfile->base.promised_frames = info.frames > 0 && info.frames < SF_COUNT_MAX / 2 ? info.frames : 0;
     sndfile->base.estimated_frames =
         estimate_frames(sndfile->base.promised_frames, sndfile->cursor.extent.size, source->body.size);

@@ -137,6 +137,13 @@ class Formats(FilesCase):
         )
         self.assertEqual(self.report["input"]["frames"], 60000)
 
+    def test_a_later_ogg_of_a_chain_is_not_lost_in_silence(self):
+        first, second = (self.convert(f"{i}.ogg", "-serial_offset", i).read_bytes() for i in range(2))
+        for kept in 100, len(second) - 100:
+            self.restore(first + second[:kept])
+            self.assertIn("truncated", self.warnings)
+        self.assertIn("damaged", self.refusal(first + second.replace(b"vorbis", b"vorbiz", 1)))
+
     def test_real_m4a_and_video_are_refused_by_name(self):
         for name, words in ("a.m4a", "M4A"), ("a.webm", "WebM"), ("a.ts", "transport stream"), ("a.wma", "WMA"):
             with self.subTest(name):
