@@ -107,6 +107,7 @@ def recordings():
             info(INAM=b"\xe9"),
             cues((200, b"a", 9)),
             loops,
+            chunk(b"LIST", b"wavl" + chunk(b"data", AUDIO[:4])),
         ),
         riff(
             sizes,
@@ -121,4 +122,5 @@ def recordings():
         w64(),
         flac(),
         opus(),
+        opus() + opus(),
     ]
