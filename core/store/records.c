@@ -7,7 +7,6 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "core/base/text.h"
 
 static const char *const STATE_NAMES[JOB_STATES] = {"queued", "running", "done", "failed", "cancelled"};
 
@@ -36,16 +35,6 @@ bool id_is_valid(const char *text)
 const char *job_state_name(JobState state)
 {
     return STATE_NAMES[state];
-}
-
-bool job_state_parse(const char *name, JobState *state)
-{
-    for (JobState each = JOB_QUEUED; each < JOB_STATES; each++)
-        if (text_same_word(name, STATE_NAMES[each])) {
-            *state = each;
-            return true;
-        }
-    return false;
 }
 
 static char **job_string(Job *job, size_t index)

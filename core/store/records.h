@@ -29,7 +29,6 @@ typedef struct {
 typedef enum { JOB_QUEUED, JOB_RUNNING, JOB_DONE, JOB_FAILED, JOB_CANCELLED, JOB_STATES } JobState;
 
 const char *job_state_name(JobState state);
-bool job_state_parse(const char *name, JobState *state);
 
 static inline bool job_state_is_final(JobState state)
 {

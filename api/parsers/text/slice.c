@@ -30,14 +30,10 @@ bool slice_next(Slice *rest, const char *separators, Slice *item)
     return true;
 }
 
-bool slice_same(Slice a, Slice b)
-{
-    return a.length == b.length && (!a.length || strncasecmp(a.bytes, b.bytes, a.length) == 0);
-}
-
 bool slice_is(Slice slice, const char *word)
 {
-    return slice_same(slice, slice_of(word));
+    const Slice other = slice_of(word);
+    return slice.length == other.length && (!slice.length || strncasecmp(slice.bytes, other.bytes, slice.length) == 0);
 }
 
 bool slice_skip(Slice *slice, const char *prefix)

@@ -20,7 +20,6 @@ Slice slice_trim(Slice slice);
 
 /* These ignore the case of ASCII letters. */
 bool slice_is(Slice slice, const char *word);
-bool slice_same(Slice a, Slice b);
 bool slice_skip(Slice *slice, const char *prefix);
 
 /* Whether a list that is divided by commas or spaces has the word. */
