@@ -11,7 +11,7 @@
 #include "core/base/memory.h"
 #include "core/base/parse.h"
 #include "core/jobs/intake/intake.h"
-#include "core/jobs/users.h"
+#include "core/jobs/users/users.h"
 
 enum { RESTART_SECONDS = 5 };
 

@@ -9,7 +9,7 @@
 #include "core/base/log.h"
 #include "core/base/memory.h"
 #include "core/base/version.h"
-#include "core/jobs/users.h"
+#include "core/jobs/users/users.h"
 #include "daemon/notifier.h"
 #include "daemon/sockets.h"
 

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "core/base/clock.h"
-#include "core/jobs/users.h"
+#include "core/jobs/users/accounts.h"
 
 static const char SERVICE_CONFIG[] = "/etc/shellac/shellacd.ini", SERVICE_STATE[] = "/var/lib/shellac";
 
@@ -47,7 +47,7 @@ static void print_user(void *context, const User *user)
 static bool add_user(const Flags *flags, const char *folder, Error *error)
 {
     Token token;
-    if (!users_add(folder, flags->user_name, flags->is_admin, &token, error))
+    if (!accounts_add(folder, flags->user_name, flags->is_admin, &token, error))
         return false;
     printf("%s\n", token.text);
     if (isatty(STDOUT_FILENO))
@@ -63,6 +63,6 @@ bool user_command_run(const Flags *flags, Error *error)
     if (strcmp(flags->user_verb, "add") == 0)
         return add_user(flags, folder.text, error);
     if (strcmp(flags->user_verb, "revoke") == 0)
-        return users_revoke(folder.text, flags->user_name, error);
-    return users_list(folder.text, print_user, NULL, error);
+        return accounts_revoke(folder.text, flags->user_name, error);
+    return accounts_list(folder.text, print_user, NULL, error);
 }

@@ -6,7 +6,7 @@
 #include "api/gate/signed_link.h"
 #include "api/routes.h"
 #include "core/base/clock.h"
-#include "core/jobs/users.h"
+#include "core/jobs/users/users.h"
 
 enum { PREFLIGHT_LIFE_SECONDS = 600 };
 

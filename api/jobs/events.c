@@ -13,7 +13,7 @@
 #include "core/base/clock.h"
 #include "core/base/memory.h"
 #include "core/base/parse.h"
-#include "core/jobs/users.h"
+#include "core/jobs/users/users.h"
 
 enum { IDS_IN_A_SEGMENT = 1000000 };
 static const double REFRESH_SECONDS = 1, HEARTBEAT_SECONDS = 10;

@@ -11,7 +11,7 @@
 #include "core/base/clock.h"
 #include "core/base/memory.h"
 #include "core/base/parse.h"
-#include "core/jobs/users.h"
+#include "core/jobs/users/users.h"
 
 enum { USUAL_LIFE_SECONDS = 3600, LONGEST_LIFE_SECONDS = 30 * 86400 };
 

@@ -1,0 +1,16 @@
+/* Adding, revoking and listing users, for `shellacd user`: it needs no queue, blocks, and works beside a running
+ * daemon. When run as root on a state folder that is another account's, the process becomes that account for good, so
+ * that every file it makes is one that the service can open. */
+#pragma once
+
+#include "core/jobs/users/token.h"
+
+/* Makes the state folder if need be. A name in use is ERROR_CONFLICT; a revoked one gets a new token and keeps its
+ * jobs. A name that is empty, too long, or has spaces or control characters is ERROR_USAGE. */
+bool accounts_add(const char *state_folder, const char *name, bool is_admin, Token *token, Error *error);
+
+bool accounts_revoke(const char *state_folder, const char *name, Error *error);
+
+/* In order of name, revoked ones too. */
+bool accounts_list(const char *state_folder, void (*visit)(void *context, const User *user), void *context,
+                   Error *error);

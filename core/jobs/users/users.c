@@ -1,0 +1,45 @@
+#include "core/jobs/users/users.h"
+
+#include <openssl/crypto.h>
+
+#include "core/jobs/state/queue_state.h"
+#include "core/jobs/users/token.h"
+
+_Static_assert((int)LINK_SECRET_BYTES == (int)DIGEST_BYTES, "the link secret is a digest");
+
+bool users_is_open(Queue *queue)
+{
+    bool any = true;
+    if (!queue->has_had_user && store_any_user(queue->store, &any, NULL))
+        queue->has_had_user = any;
+    return !any;
+}
+
+bool users_authenticate(Queue *queue, const char *token, User *user, Error *error)
+{
+    if (users_is_open(queue)) {
+        *user = (User){.is_admin = true};
+        return true;
+    }
+    const TokenProof proof = token_proof(token ? token : "");
+    Digest stored = {0};
+    Error cause = {.kind = ERROR_NOT_FOUND};
+    if (store_find_token(queue->store, &proof.key, user, &stored, &cause) &&
+        CRYPTO_memcmp(proof.hash.hex, stored.hex, sizeof stored.hex) == 0)
+        return true;
+    *user = (User){0};
+    if (cause.kind != ERROR_NOT_FOUND)
+        return error_set(error, cause.kind, cause.code, "%s", cause.message);
+    return error_set(error, ERROR_NOT_FOUND, "unauthorized", "the token is missing, unknown or revoked");
+}
+
+bool users_is_active(Queue *queue, int64_t number)
+{
+    User user;
+    return number == 0 ? users_is_open(queue) : store_get_user(queue->store, number, &user, NULL) && !user.is_revoked;
+}
+
+const uint8_t *users_link_secret(const Queue *queue)
+{
+    return queue->link_secret.bytes;
+}
