@@ -71,10 +71,14 @@ ArKernels ar_kernels(CpuLevel cpu)
 
 void ar_window(float *window, int64_t count)
 {
-    double energy = 0;
+    const double step = M_PI / count, twice_cosine = 2 * cos(step);
+    double sine = sin(step / 2), before = -sine, energy = 0;
     for (int64_t i = 0; i < count; i++) {
-        window[i] = 0.5 - 0.5 * cos(2 * M_PI * (i + 0.5) / count);
+        const double next = twice_cosine * sine - before;
+        window[i] = sine * sine;
         energy += window[i] * window[i];
+        before = sine;
+        sine = next;
     }
     const float scale = 1 / sqrt(energy);
     for (int64_t i = 0; i < count; i++)

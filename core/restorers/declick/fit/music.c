@@ -28,60 +28,45 @@ void music_open(Music *music, Arena *arena, Track *track, MusicScale scale, CpuL
         .kernels = click_kernels(cpu),
         .track = track,
         .order = order,
-        .window_frames = size - order,
         .hop = min_int(hop, MUSIC_MOST_HOP),
         .flank = max_int(frames_in(FLANK_SECONDS, rate_hz), FILTER_RUN),
         .filter = ARENA_NEW(arena, float, order + 1 + 2 * FILTER_PADDING) + FILTER_PADDING,
         .residual = ARENA_NEW(arena, float, track->frames + 2 * TRACK_MARGIN) + TRACK_MARGIN,
-        .fft = fft_new(size, cpu),
-        .fft_size = size,
-        .window = ARENA_NEW(arena, float, size),
-        .samples = ARENA_NEW(arena, float, size),
-        .spectrum = ARENA_NEW(arena, float complex, fft_bins(size)),
+        .correlator = correlator_open(size - order, size, cpu, arena),
     };
-    ar_window(music->window, music->window_frames);
 }
 
 void music_close(Music *music)
 {
-    fft_free(music->fft);
+    correlator_close(&music->correlator);
 }
 
 /* The window is centred on the block, or as near as the recording's ends allow. */
 static const float *window_start(const Music *music, int from)
 {
     const Track *track = music->track;
-    const int centred = from + (music->hop - music->window_frames) / 2, last = track->real_to - music->window_frames;
+    const int centred = from + (music->hop - music->correlator.frames) / 2,
+              last = track->real_to - music->correlator.frames;
     const int start =
         last < track->real_from ? (last + track->real_from) / 2 : clamp_int(centred, track->real_from, last);
     return track->mended + start;
 }
 
-/* Fills r, and returns the power of the rumble. */
-static double autocorrelate(Music *music, const float *x, double *r)
+/* In the window that was last correlated. */
+static double rumble_power(const Music *music)
 {
-    const int size = music->fft_size;
-    for (int t = 0; t < music->window_frames; t++)
-        music->samples[t] = x[t] * music->window[t];
-    memset(music->samples + music->window_frames, 0, music->order * sizeof(float));
-    fft_forward(music->fft, music->samples, music->spectrum);
-    const float scale = 1.0F / size;
-    for (int bin = 0; bin < fft_bins(size); bin++)
-        music->spectrum[bin] = scale * complex_power(music->spectrum[bin]);
-    fft_inverse(music->fft, music->spectrum, music->samples);
-    for (int lag = 0; lag <= music->order; lag++)
-        r[lag] = music->samples[lag];
-
-    double rumble = crealf(music->spectrum[0]);
-    for (int bin = 1; bin < RUMBLE_HZ * size / music->track->rate_hz; bin++)
-        rumble += 2 * crealf(music->spectrum[bin]);
-    return rumble;
+    const Correlator *correlator = &music->correlator;
+    double rumble = crealf(correlator->spectrum[0]);
+    for (int bin = 1; bin < RUMBLE_HZ * correlator->size / music->track->rate_hz; bin++)
+        rumble += 2 * crealf(correlator->spectrum[bin]);
+    return rumble / correlator->size;
 }
 
 void music_fit(Music *music, int from)
 {
-    double r[AR_MOST_ORDER + 1] = {0};
-    const double rumble = autocorrelate(music, window_start(music, from), r);
+    double r[AR_MOST_ORDER + 1];
+    correlator_run(&music->correlator, window_start(music, from), music->order, r);
+    const double rumble = rumble_power(music);
     const double dither = DITHER_POWER * square(music->track->quantum);
     const double white = FLOOR_SHARE * (r[0] - (1 - RUMBLE_SHARE) * rumble) + dither + LEAST_FLOOR;
     music->power = r[0];

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/math/filters/ar.h"
-#include "core/math/fourier/fft.h"
+#include "core/math/fourier/correlator.h"
 #include "core/restorers/declick/track.h"
 
 enum {
@@ -22,7 +22,7 @@ typedef struct {
     LaneKernels lanes;
     ClickKernels kernels;
     Track *track;
-    int order, window_frames, hop;
+    int order, hop;
     int flank;            /* frames on each side of a click over which the residual's power is measured */
     int serial;           /* changes with the model */
     float *filter;        /* a[0..order], amid zeros */
@@ -30,10 +30,7 @@ typedef struct {
     float power;          /* of the mended signal in the window */
     float floor_variance; /* what the model's white floor adds to the residual's power */
 
-    Fft *fft;
-    int fft_size;
-    float *window, *samples;
-    float complex *spectrum;
+    Correlator correlator;
 } Music;
 
 void music_open(Music *music, Arena *arena, Track *track, MusicScale scale, CpuLevel cpu);

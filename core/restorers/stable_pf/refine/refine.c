@@ -191,6 +191,7 @@ bool refine_impulses(const Channel *channel, const Watch *watch, const Refinemen
         going = run_round(&refiner, &part);
     }
     hand_back(&refiner);
+    view_close(&refiner.view);
     arena_rewind(channel->arena, mark);
     return going;
 }

@@ -10,10 +10,21 @@ static const double LEVEL_SECONDS = 0.0045; /* longer than a click, and shorter 
 enum { MOST_ORDER = 512, FRAMES_PER_COEFFICIENT = 12 };
 static const double LEAST_BAND_POWER = 3e-7; /* against the window's mean, so that R fits in a float */
 
+/* A spectrum with troughs deeper than this, against its mean, needs its correlations in double precision. */
+static const double LEAST_QUICK_TROUGH = 1e-4;
+
 /* How far past a block's ends its impulses reach. */
 static int margin_of(const LongView *view)
 {
     return view->order + view->level_frames + IMPULSE_MOST_FRAMES;
+}
+
+/* Returns the harmonic mean of the model's spectrum over its mean, or 0 if the recursion broke down. */
+static double solve_model(LongView *view, double *r)
+{
+    r[0] *= 1 + LEAST_BAND_POWER;
+    const double excitation = ar_levinson(&view->ar, r, view->order, view->a);
+    return view->a[view->order] != 0 ? excitation / view->ar.dot(view->a, view->a, view->order + 1) / r[0] : 0;
 }
 
 static void fit_block(LongView *view, int64_t block)
@@ -21,9 +32,11 @@ static void fit_block(LongView *view, int64_t block)
     const int order = view->order, hop = view->hop_frames;
     const int64_t start = clamp_int(block * hop - hop / 2, 0, view->channel->frames - 2 * hop);
     double r[MOST_ORDER + 1];
-    ar_autocorrelation(&view->ar, view->mended + start, view->window, 2 * hop, order, view->scratch, r);
-    r[0] *= 1 + LEAST_BAND_POWER;
-    ar_levinson(&view->ar, r, order, view->a);
+    correlator_run(&view->correlator, view->mended + start, order, r);
+    if (solve_model(view, r) < LEAST_QUICK_TROUGH) {
+        ar_autocorrelation(&view->ar, view->mended + start, view->correlator.window, 2 * hop, order, view->scratch, r);
+        solve_model(view, r);
+    }
     for (int lag = 0; lag <= order; lag++)
         view->correlation[lag] = view->correlation[-lag] = view->ar.dot(view->a, view->a + lag, order + 1 - lag);
 }
@@ -82,9 +95,14 @@ LongView view_new(const Channel *channel)
     view.correlation = ARENA_NEW(arena, float, 2 * view.order + IMPULSE_MOST_FRAMES) + view.order;
     view.errors = ARENA_NEW(arena, float, view.hop_frames + 2 * margin);
     view.pulls = ARENA_NEW(arena, float, view.hop_frames + 3 * margin) + margin;
-    view.window = ARENA_NEW(arena, float, 2 * view.hop_frames);
+    view.correlator =
+        correlator_open(2 * view.hop_frames, fft_size_at_least(2 * view.hop_frames + view.order), channel->cpu, arena);
     view.scratch = ARENA_NEW(arena, double, 2 * view.hop_frames + view.order);
     memcpy(view.mended, channel->samples, channel->frames * sizeof(float));
-    ar_window(view.window, 2 * view.hop_frames);
     return view;
+}
+
+void view_close(LongView *view)
+{
+    correlator_close(&view->correlator);
 }

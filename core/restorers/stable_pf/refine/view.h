@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/math/filters/ar.h"
+#include "core/math/fourier/correlator.h"
 #include "core/restorers/stable_pf/impulses.h"
 
 typedef struct {
@@ -16,12 +17,13 @@ typedef struct {
      * They reach past the block as far as any impulse that starts in it does, with its level_frames. */
     int64_t origin;
     float *a, *correlation, *errors, *pulls;
-    float *window;
+    Correlator correlator;
     double *scratch;
 } LongView;
 
 /* Nothing is mended yet. It lives in the channel's arena. */
 LongView view_new(const Channel *channel);
+void view_close(LongView *view);
 
 /* Fits the model to one block, and takes that block in hand. */
 void view_turn_to(LongView *view, int64_t block);
