@@ -9,7 +9,7 @@
 
 /* Page faults cost a sixth of a short restoration. So middling buffers are reused from the heap, and large ones get a
  * mapping of their own, in huge pages where the system allows. */
-enum { ALIGNMENT = 64, PAGE_BYTES = 4096, OWN_MAPPING_BYTES = 2 << 20, KEPT_FREE_BYTES = 16 << 20 };
+enum { ALIGNMENT = 64, PAGE_BYTES = 4096, OWN_MAPPING_BYTES = 2 << 20, KEPT_FREE_BYTES = 6 << 20 };
 
 struct ArenaBlock {
     ArenaBlock *below;

@@ -18,7 +18,7 @@ static const OptionSpec OPTIONS[GARCH_PF_OPTIONS] = {
                          "particles drawn given the observation, or blindly as in the paper; or Cohen's recursion"},
     [GARCH_PF_ESTIMATOR] = {"estimator", OPTION_CHOICE, 0, 1, ALWAYS(ESTIMATOR_MSE), ESTIMATORS, NULL,
                             "least squared error in the spectrum, or in the log of its amplitude"},
-    [GARCH_PF_PARTICLES] = {"particles", OPTION_INTEGER, 1, 1000, {3, 8, 48}, NULL, NULL, "in each bin"},
+    [GARCH_PF_PARTICLES] = {"particles", OPTION_INTEGER, 1, 1000, {3, 6, 48}, NULL, NULL, "in each bin"},
     [GARCH_PF_MU] = {"mu", OPTION_NUMBER, 0, 0.999, ALWAYS(0.6), NULL, NULL,
                      "the weight of the last power in the next variance"},
     [GARCH_PF_DELTA] = {"delta", OPTION_NUMBER, 0, 0.999, ALWAYS(0.37), NULL, NULL,

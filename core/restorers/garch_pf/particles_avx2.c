@@ -3,7 +3,7 @@
 #include "core/restorers/garch_pf/particles.h"
 
 /* Resampling compares every child with every parent, which beats a search only up to this many. */
-enum { MOST_COMPARED = 128, CHILDREN_AT_ONCE = 4 };
+enum { MOST_COMPARED = 128, CHILDREN_AT_ONCE = 6 };
 
 typedef struct {
     __m256 weight, weight_squared;
