@@ -54,6 +54,11 @@ bool draft_write(Draft *draft, const void *bytes, size_t length, Error *error)
            error_from_errno(error, errno, "cannot write %s", draft->path.text);
 }
 
+void file_start_write_back(int fd)
+{
+    sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE);
+}
+
 bool draft_commit(Draft *draft, bool durable, Error *error)
 {
     int failure = durable && fsync(draft->fd) != 0 ? errno : 0;

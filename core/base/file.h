@@ -25,6 +25,9 @@ typedef struct {
 bool draft_open(Draft *draft, const char *path, Error *error);
 bool draft_write(Draft *draft, const void *bytes, size_t length, Error *error);
 
+/* Sets the disk to work on what has been written, without waiting, so that a later sync has little left to do. */
+void file_start_write_back(int fd);
+
 /* Renames the file into place, or discards it on failure. With `durable`, the file and its folder are synced. */
 bool draft_commit(Draft *draft, bool durable, Error *error);
 

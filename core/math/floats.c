@@ -38,3 +38,27 @@ double floats_energy(const float *values, int64_t count)
         sum += sum_run(values + from, min_int(RUN, count - from), true);
     return sum;
 }
+
+float floats_peak(const float *values, int64_t count)
+{
+    float lanes[SUM_LANES] = {0}, most = 0;
+    int64_t n = 0;
+    for (; n + SUM_LANES <= count; n += SUM_LANES)
+#pragma GCC unroll 1
+        for (int lane = 0; lane < SUM_LANES; lane++)
+            lanes[lane] = max_float(fabsf(values[n + lane]), lanes[lane]);
+    for (; n < count; n++)
+        most = max_float(fabsf(values[n]), most);
+    for (int lane = 0; lane < SUM_LANES; lane++)
+        most = max_float(lanes[lane], most);
+    return most;
+}
+
+int floats_peak_index(const float *values, int count)
+{
+    const float most = floats_peak(values, count);
+    int n = 0;
+    while (n < count - 1 && fabsf(values[n]) != most)
+        n++;
+    return n;
+}

@@ -5,5 +5,9 @@
 
 double floats_sum(const float *values, int64_t count);
 
+/* The greatest magnitude, or 0 of none; and the first place that has it. */
+float floats_peak(const float *values, int64_t count);
+int floats_peak_index(const float *values, int count);
+
 /* The sum of squares. */
 double floats_energy(const float *values, int64_t count);

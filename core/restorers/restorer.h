@@ -160,3 +160,6 @@ int restorer_index(const char *name);
 
 /* The restorer's own defaults. */
 Settings restorer_settings(const Restorer *restorer, Quality quality, double max_reduction_db);
+
+/* For a Restorer's `settle`: puts `preset` in place of the defaults of all options but the first, which chose it. */
+void restorer_apply_preset(Settings *settings, const double *preset, int count);

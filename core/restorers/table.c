@@ -39,3 +39,10 @@ Settings restorer_settings(const Restorer *restorer, Quality quality, double max
         settings.options[i] = restorer->options[i].defaults[quality];
     return settings;
 }
+
+void restorer_apply_preset(Settings *settings, const double *preset, int count)
+{
+    for (int i = 1; i < count; i++)
+        if (!settings->is_given[i])
+            settings->options[i] = preset[i];
+}

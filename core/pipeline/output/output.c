@@ -1,10 +1,7 @@
 #include "core/pipeline/output/output.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "core/audio/pcm.h"
 #include "core/audio/quantiser.h"
@@ -14,6 +11,7 @@
 #include "core/pipeline/output/access.h"
 #include "core/pipeline/output/audio_file.h"
 #include "core/pipeline/output/formats.h"
+#include "core/pipeline/output/listing.h"
 #include "core/pipeline/output/provenance/history.h"
 #include "core/pipeline/output/provenance/report.h"
 #include "core/pipeline/output/warning.h"
@@ -148,7 +146,7 @@ static void start_write_back(Output *output)
     const AudioFile *files[] = {&output->result, &output->residual, &output->uncertainty};
     for (size_t i = 0; i < COUNT_OF(files); i++)
         if (files[i]->writer)
-            sync_file_range(files[i]->draft.fd, 0, 0, SYNC_FILE_RANGE_WRITE);
+            file_start_write_back(files[i]->draft.fd);
     output->frames_in_cache = 0;
 }
 
@@ -163,49 +161,28 @@ bool output_write(Output *output, const OutputBlock *block, Error *error)
     return true;
 }
 
-/* Adds the entry of a file that is in place. `watch` covers its digest. */
-static bool list_file(const OutputJob *job, json_t *files, const char *name, Container container, const Watch *watch,
-                      Error *error)
+/* The drafts are read for their digests while the disk takes them in. */
+static bool commit_files(Output *output, json_t *outcome, const Watch *watch, Error *error)
 {
-    const Path path = path_of("%s/%s", job->folder, name);
-    const bool with_digest = job->request->with_report;
-    struct stat status;
-    Digest digest = {0};
-    if (stat(path.text, &status) != 0)
-        return error_from_errno(error, errno, "cannot read %s", path.text);
-    if (with_digest && !digest_of_file(path.text, watch, &digest, &(int64_t){0}, error))
-        return false;
-    json_object_set_new(files, name,
-                        json_pack("{s:I, s:s, s:s, s:s*}", "bytes", (json_int_t)status.st_size, "media_type",
-                                  container_media_type(container), "extension", container_extension(container),
-                                  "sha256", with_digest ? digest.hex : NULL));
-    return true;
-}
-
-static bool list_files(const Output *output, json_t *outcome, const Watch *watch, Error *error)
-{
-    const OutputJob *job = output->job;
-    const char *access = options_text(job->request->options, "access");
-    const struct {
-        const char *name;
-        Container container;
-        bool is_made;
-    } made[] = {
-        {"original", output->input.container, true},
-        {"result", output->result.format.container, true},
-        {"residual", CONTAINER_WAV, job->request->with_residual},
-        {"uncertainty", CONTAINER_WAV, options_flag(job->request->options, "uncertainty")},
-        {"access", container_named(access ? access : ""), access != NULL},
-    };
-    json_t *files = json_object();
-    json_object_set_new(outcome, "files", files);
-    const int count = COUNT_OF(made);
-    for (int i = 0; i < count; i++) {
-        const Watch part = watch_part(watch, (double)i / count, (i + 1.0) / count);
-        if (made[i].is_made && !list_file(job, files, made[i].name, made[i].container, &part, error))
+    static const char *const names[] = {"result", "residual", "uncertainty"};
+    const Request *request = output->job->request;
+    AudioFile *files[] = {&output->result, &output->residual, &output->uncertainty};
+    const Path original = path_of("%s/original", output->job->folder);
+    Listed listed[1 + COUNT_OF(files)] = {{"original", original.text, output->input.container}};
+    int count = 1;
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        if (!files[i]->writer)
+            continue;
+        if (!audio_file_finish(files[i], error))
             return false;
+        listed[count++] = (Listed){names[i], files[i]->draft.temporary.text, files[i]->format.container};
     }
-    return true;
+    if (request->durable)
+        start_write_back(output);
+    bool going = listing_add(outcome, listed, count, request->with_report, watch, error);
+    for (size_t i = 0; going && i < COUNT_OF(files); i++)
+        going = audio_file_commit(files[i], request->durable, error);
+    return going;
 }
 
 static void add_warnings(const Output *output)
@@ -242,10 +219,16 @@ static void resolve_options(const AudioFormat *result, json_t *options)
 
 static bool make_access(const Output *output, json_t *outcome, const Watch *watch, Error *error)
 {
-    json_t *access = access_make(output->job, &output->result.format, output->metadata, watch, error);
-    if (access)
-        json_object_set(json_object_get(outcome, "options"), "access.rate", json_object_get(access, "rate"));
-    return access && json_object_set_new(outcome, "access", access) == 0;
+    const Request *request = output->job->request;
+    const Watch copying = watch_part(watch, 0, 0.95), hashing = watch_part(watch, 0.95, 1);
+    json_t *access = access_make(output->job, &output->result.format, output->metadata, &copying, error);
+    if (!access)
+        return false;
+    json_object_set(json_object_get(outcome, "options"), "access.rate", json_object_get(access, "rate"));
+    json_object_set_new(outcome, "access", access);
+    const Path path = path_of("%s/access", output->job->folder);
+    const Listed listed = {"access", path.text, container_named(options_text(request->options, "access"))};
+    return listing_add(outcome, &listed, 1, request->with_report, &hashing, error);
 }
 
 static bool save_report(Output *output, const json_t *outcome, Error *error)
@@ -260,15 +243,12 @@ bool output_finish(Output *output, json_t *outcome, const Watch *watch, Error *e
 {
     const Request *request = output->job->request;
     const bool with_access = options_text(request->options, "access");
-    const double access_share = with_access ? 0.9 : 0;
-    const Watch copying = watch_part(watch, 0, access_share), hashing = watch_part(watch, access_share, 1);
+    const double hashed = with_access ? 0.1 : 1;
+    const Watch hashing = watch_part(watch, 0, hashed), copying = watch_part(watch, hashed, 1);
     add_warnings(output);
     resolve_options(&output->result.format, json_object_get(outcome, "options"));
-    return audio_file_commit(&output->result, request->durable, error) &&
-           audio_file_commit(&output->residual, request->durable, error) &&
-           audio_file_commit(&output->uncertainty, request->durable, error) &&
+    return commit_files(output, outcome, &hashing, error) &&
            (!with_access || make_access(output, outcome, &copying, error)) &&
-           list_files(output, outcome, &hashing, error) &&
            (!request->with_report || save_report(output, outcome, error));
 }
 

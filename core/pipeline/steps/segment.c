@@ -52,8 +52,12 @@ static bool write_plane(Work *work, int plane, const float *values, Error *error
         return error_set(error, ERROR_SYSTEM, "restorer_diverged",
                          "the restorer lost its way in segment %d: try another restorer or seed, and report this",
                          work->index);
-    return !is_used || write_at(work, stored, (size_t)frames * sizeof(float),
-                                removal_offset(work->stored, plane, work->stored.from), error);
+    if (is_used && !write_at(work, stored, (size_t)frames * sizeof(float),
+                             removal_offset(work->stored, plane, work->stored.from), error))
+        return false;
+    if (work->folder->request.durable)
+        file_start_write_back(work->draft.fd);
+    return true;
 }
 
 static bool keep_pass(Work *work, int group, const ChainPass *pass, Error *error)

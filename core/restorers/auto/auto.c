@@ -4,12 +4,12 @@
 
 #include <stdio.h>
 
-#include "core/restorers/auto/impulses.h"
-#include "core/restorers/auto/noise.h"
 #include "core/restorers/chain/builder.h"
 #include "core/restorers/declick/declick.h"
 #include "core/restorers/dehum/dehum.h"
 #include "core/restorers/gabor_smcmc/gabor_smcmc.h"
+#include "core/restorers/gate/spikes.h"
+#include "core/restorers/review/noise.h"
 #include "core/restorers/stable_pf/stable_pf.h"
 
 static Settings automatic(const ChainBuilder *builder, const Restorer *restorer)
@@ -26,7 +26,7 @@ static void prefer(Settings *settings, int option, double value)
 }
 
 /* The particle filter's model is exactly this noise. It leaves the Gaussian body to the stage after it. */
-static void add_particle_filter(ChainBuilder *builder, const Impulses *impulses)
+static void add_particle_filter(ChainBuilder *builder, const Spikes *spikes)
 {
     Settings settings = automatic(builder, &stable_pf_restorer);
     prefer(&settings, STABLE_PF_REMOVE, STABLE_PF_REMOVE_IMPULSES);
@@ -34,17 +34,17 @@ static void add_particle_filter(ChainBuilder *builder, const Impulses *impulses)
     snprintf(verdict->found, sizeof verdict->found,
              "Heavy-tailed noise: about %.0f spikes a second stand out of it, each a single sample and not a click "
              "that rings.",
-             impulses->per_second);
+             spikes->per_second);
 }
 
 static void choose(ChainBuilder *builder)
 {
-    const Impulses impulses = impulses_survey(&builder->survey);
+    const Spikes spikes = spikes_survey(&builder->survey);
     const Settings hum = automatic(builder, &dehum_restorer), clicks = automatic(builder, &declick_restorer);
     Settings hiss = automatic(builder, &gabor_smcmc_restorer), noise = {.quality = hiss.quality};
     builder_add(builder, &dehum_restorer, &hum);
-    if (impulses.are_independent) {
-        add_particle_filter(builder, &impulses);
+    if (spikes.are_independent) {
+        add_particle_filter(builder, &spikes);
         prefer(&hiss, GABOR_NOISE_KIND, GABOR_KIND_HISS);
     } else {
         const Stage *stage = builder_add(builder, &declick_restorer, &clicks);

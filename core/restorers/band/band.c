@@ -56,10 +56,42 @@ Band band_lower(Polyphase lowering, const Signal *signal, int channel, CpuLevel 
     return band;
 }
 
-void band_raise(const Band *band, const float *low, float *whole)
+static void raise_rate(const Band *band, const float *low, float *whole)
 {
     const Polyphase raising = {band->lowering.down, band->lowering.up, band->lowering.reach};
     polyphase_convert(raising, band->cpu, low, band->low, whole, band->whole, band->arena);
+}
+
+BandRemoval band_raise_removal(const Band *band, const float *samples, const float *low_removed, float hiss_share,
+                               float *removed)
+{
+    float *top = ARENA_NEW(band->arena, float, band->whole.frames);
+    raise_rate(band, band->samples, top);
+    for (int64_t t = 0; t < band->whole.frames; t++)
+        top[t] = samples[t] - top[t];
+    raise_rate(band, low_removed, removed);
+    return (BandRemoval){band, hiss_share, top, removed, 0};
+}
+
+static void remove_hiss(BandRemoval *removal, int64_t to)
+{
+    for (int64_t t = removal->done; t < to; t++)
+        removal->removed[t] = removal->hiss_share > 0 ? removal->removed[t] + removal->hiss_share * removal->top[t] : 0;
+    removal->done = max_int(removal->done, to);
+}
+
+void band_remove_repair(BandRemoval *removal, int64_t from, int64_t to)
+{
+    const Polyphase lowering = removal->band->lowering;
+    const int64_t ringing = divide_up(lowering.reach * lowering.down, lowering.up);
+    remove_hiss(removal, from - ringing);
+    for (; removal->done < min_int(to + ringing, removal->band->whole.frames); removal->done++)
+        removal->removed[removal->done] += removal->top[removal->done];
+}
+
+void band_finish_removal(BandRemoval *removal)
+{
+    remove_hiss(removal, removal->band->whole.frames);
 }
 
 static int64_t nearest_frame(int64_t frame, PolyphaseSpan from, int up, int down, PolyphaseSpan to)

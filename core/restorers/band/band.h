@@ -5,7 +5,7 @@
 #pragma once
 
 #include "core/math/filters/polyphase.h"
-#include "core/restorers/steady/study.h"
+#include "core/restorers/steady/study/study.h"
 
 /* Plain bytes, fit for findings. A cliff in the steady noise counts only if `noise` is not NULL. */
 Polyphase band_choose(const Recording *recording, const SteadyFindings *noise);
@@ -31,8 +31,20 @@ typedef struct {
 
 Band band_lower(Polyphase lowering, const Signal *signal, int channel, CpuLevel cpu, Arena *arena);
 
-/* Brings low.frames values up to whole.frames. The signal less its own raised samples is what lies above the band. */
-void band_raise(const Band *band, const float *low, float *whole);
+/* The band above holds no music to speak of, so it is removed wholly around each repair, and elsewhere as far as the
+ * hiss is. With no hiss to remove, all that is far from a repair stays exact. Arrays are at the signal's rate. */
+typedef struct {
+    const Band *band;
+    float hiss_share;
+    float *top, *removed; /* the first is from the arena */
+    int64_t done;
+} BandRemoval;
+
+/* Raises `low_removed` into `removed`. Then give each repair in order, and finish. */
+BandRemoval band_raise_removal(const Band *band, const float *samples, const float *low_removed, float hiss_share,
+                               float *removed);
+void band_remove_repair(BandRemoval *removal, int64_t from, int64_t to);
+void band_finish_removal(BandRemoval *removal);
 
 /* The nearest frame of the signal to one of the band's, and the reverse. Both stay within the arrays. */
 int64_t band_whole_frame(const Band *band, int64_t low_frame);

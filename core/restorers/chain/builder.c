@@ -9,8 +9,8 @@
 
 #include "core/math/draws/random.h"
 #include "core/math/scalar.h"
-#include "core/restorers/auto/noise.h"
 #include "core/restorers/chain/logbook.h"
+#include "core/restorers/review/noise.h"
 #include "core/restorers/review/review.h"
 #include "core/restorers/walls/walls.h"
 

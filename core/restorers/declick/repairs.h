@@ -1,7 +1,7 @@
 /* Turns a track's clicks into a restorer's answer: what is removed, its variance, and the list of repairs. */
 #pragma once
 
-#include "core/restorers/declick/ladder.h"
+#include "core/restorers/declick/track/ladder.h"
 #include "core/restorers/restorer.h"
 
 typedef struct {

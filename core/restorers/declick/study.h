@@ -1,27 +1,6 @@
-/* What declick learns from the survey, and how it sets up a tile of any signal. */
+/* What declick learns from the survey. */
 #pragma once
 
-#include "core/restorers/declick/declick.h"
-#include "core/restorers/declick/ladder.h"
-#include "core/restorers/declick/tile.h"
-
-enum {
-    TILE_MOST_FRAMES = 400000, /* at the rate of analysis: a pair's tile then fits in a restorer's memory */
-    TILE_LEAST_FRAMES = 64,    /* in less, a click cannot be told from music */
-};
-
-typedef struct {
-    DeclickSummary summary;
-    bool has_imprint; /* from a groove or sample that holds noise alone */
-    float imprint[IMPRINT_FRAMES];
-} Findings;
+#include "core/restorers/declick/load.h"
 
 bool declick_study(const Survey *survey, void *findings, Verdict *verdict);
-
-/* A tile without tracks. */
-Tile tile_for(const Recording *recording, const Settings *settings, const Findings *findings, CpuLevel cpu,
-              Arena *arena);
-
-/* Gives it the frames [from, to) of the signal, less `removed` unless that is NULL. A mono recording makes one track,
- * however it is panned. */
-void tile_load(Tile *tile, const Ladder *ladder, const Signal *signal, float *const *removed, int64_t from, int64_t to);

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
-#include "core/restorers/declick/edges.h"
 #include "core/restorers/declick/judge/odds.h"
 #include "core/restorers/declick/judge/pair.h"
 #include "core/restorers/declick/schedule.h"
+#include "core/restorers/declick/track/edges.h"
 
 /* Under these odds an event is dropped: amid many clicks, and where fewer than this many a second are sure. */
 static const double DOUBTFUL_LOG_ODDS = -1.7, LONELY_LOG_ODDS = 0.5, LONELY_RATE_HZ = 1.2;

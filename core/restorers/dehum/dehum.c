@@ -7,7 +7,7 @@
 #include "core/math/scalar.h"
 #include "core/math/silence.h"
 #include "core/restorers/dehum/evidence.h"
-#include "core/restorers/dehum/hum.h"
+#include "core/restorers/dehum/model/hum.h"
 #include "core/restorers/dehum/rumble.h"
 
 /* Of the power, in steady rumble. Good recordings have gusts under 25 Hz but next to none that is steady, a close-miked

@@ -2,7 +2,7 @@
 #include "core/restorers/dehum/evidence.h"
 
 #include "core/math/scalar.h"
-#include "core/restorers/dehum/hum.h"
+#include "core/restorers/dehum/model/hum.h"
 
 enum { HARMONICS = 12 };
 

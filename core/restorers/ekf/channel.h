@@ -1,7 +1,7 @@
 /* Restores one channel at the rate that the filter works at. */
 #pragma once
 
-#include "core/restorers/ekf/filter.h"
+#include "core/restorers/ekf/filter/filter.h"
 #include "core/restorers/restorer.h"
 
 typedef struct {

@@ -49,15 +49,18 @@ static bool is_paper(const Settings *settings)
     return settings->options[EKF_MODEL] == EKF_MODEL_PAPER || !isnan(settings->options[EKF_KAPPA]);
 }
 
-static double option(const Settings *settings, int index)
+static void settle(Settings *settings)
 {
-    return is_paper(settings) && !settings->is_given[index] ? PAPER_OPTIONS[index] : settings->options[index];
+    static const int preset[] = {EKF_ORDER, EKF_XI, EKF_FORGETTING};
+    for (size_t i = 0; is_paper(settings) && i < COUNT_OF(preset); i++)
+        if (!settings->is_given[preset[i]])
+            settings->options[preset[i]] = PAPER_OPTIONS[preset[i]];
 }
 
 static EkfModel model_of(const Segment *segment, const EkfFloor *floor, int channel)
 {
     const Settings *settings = &segment->settings;
-    const int order = (int)option(settings, EKF_ORDER);
+    const int order = (int)settings->options[EKF_ORDER];
     const double noise = floor->density[channel] * floor->rate_hz / segment->recording.rate_hz;
     return (EkfModel){
         .order = order,
@@ -65,8 +68,8 @@ static EkfModel model_of(const Segment *segment, const EkfFloor *floor, int chan
         .is_paper = is_paper(settings),
         .noise = clamp(noise, LEAST_NOISE, 1 / LEAST_NOISE),
         .kappa = settings->options[EKF_KAPPA],
-        .xi = option(settings, EKF_XI) / (is_paper(settings) ? square(WORKING_RMS) : 1), /* theirs at unit RMS */
-        .forgetting = option(settings, EKF_FORGETTING),
+        .xi = settings->options[EKF_XI] / (is_paper(settings) ? square(WORKING_RMS) : 1), /* theirs at unit RMS */
+        .forgetting = settings->options[EKF_FORGETTING],
         .threshold = settings->options[EKF_THRESHOLD],
         .rate_hz = floor->rate_hz,
     };
@@ -132,4 +135,5 @@ const Restorer ekf_restorer = {
     .findings_bytes = sizeof(EkfFloor),
     .study = study,
     .restore = restore,
+    .settle = settle,
 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/watch.h"
-#include "core/restorers/ekf/filter.h"
+#include "core/restorers/ekf/filter/filter.h"
 
 /* What the filter made of each frame of a block: see EkfStep. */
 typedef struct {

@@ -1,5 +1,3 @@
-/* Where the filter works at a lower rate than the recording's, what it removes is brought up again. The band above
- * holds no music to speak of: it goes wholly inside a repair, and elsewhere as far as the hiss does. */
 #include "core/restorers/ekf/task.h"
 
 #include <stdlib.h>
@@ -48,21 +46,6 @@ static Repair keep_mend(void *context, Repair repair)
     return repair;
 }
 
-/* `top` is the band above the working rate's. With no hiss to remove, all that is far from a repair stays exact. */
-static void remove_top(const Mends *list, Polyphase lowering, float hiss_share, const float *top, float *removed)
-{
-    const int64_t ringing = divide_up(lowering.reach * lowering.down, lowering.up);
-    int64_t done = 0;
-    for (int64_t i = 0; i <= list->count; i++) {
-        const int64_t from = i < list->count ? list->mends[i].from - ringing : list->frames;
-        const int64_t to = i < list->count ? min_int(list->mends[i].to + ringing, list->frames) : list->frames;
-        for (; done < from; done++)
-            removed[done] = hiss_share > 0 ? removed[done] + hiss_share * top[done] : 0;
-        for (; done < to; done++)
-            removed[done] += top[done];
-    }
-}
-
 static bool restore_in_band(const EkfChannel *whole, Band band, Mends *list)
 {
     EkfChannel low = *whole;
@@ -76,17 +59,13 @@ static bool restore_in_band(const EkfChannel *whole, Band band, Mends *list)
     if (!is_done)
         return false;
 
-    float *top = ARENA_NEW(whole->arena, float, whole->frames);
-    band_raise(&band, band.samples, top);
-    for (int64_t t = 0; t < whole->frames; t++)
-        top[t] = whole->samples[t] - top[t];
-    if (!watch_report(&whole->watch, 1))
-        return false;
-    band_raise(&band, low.removed, whole->removed);
-    remove_top(list, band.lowering, whole->hiss_share, top, whole->removed);
+    BandRemoval removal = band_raise_removal(&band, whole->samples, low.removed, whole->hiss_share, whole->removed);
+    for (const Mend *mend = list->mends; mend < list->mends + list->count; mend++)
+        band_remove_repair(&removal, mend->from, mend->to);
+    band_finish_removal(&removal);
     for (int64_t t = 0; whole->variance && t < whole->frames; t++)
-        whole->variance[t] = low.variance[band_low_frame(&band, t)] + square((1 - whole->hiss_share) * top[t]);
-    return true;
+        whole->variance[t] = low.variance[band_low_frame(&band, t)] + square((1 - whole->hiss_share) * removal.top[t]);
+    return watch_report(&whole->watch, 1);
 }
 
 static void log_mends(const Mends *list, int channel, Removal *removal)

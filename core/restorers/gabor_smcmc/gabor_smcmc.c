@@ -180,7 +180,7 @@ static bool clean_axis(const SteadyTask *task)
 static void settle(Settings *settings)
 {
     if (is_paper(settings))
-        steady_apply_preset(settings, PAPER_OPTIONS, GABOR_OPTIONS);
+        restorer_apply_preset(settings, PAPER_OPTIONS, GABOR_OPTIONS);
 }
 
 static SteadyKind kind_of(const Settings *settings, SteadyKind unless_chosen)

@@ -2,7 +2,7 @@
  * rate, since little music stands above the noise at the top of the band. Sampling turns it into the pilot. */
 #pragma once
 
-#include "core/restorers/steady/wiener.h"
+#include "core/restorers/steady/wiener/wiener.h"
 
 /* The greatest power of two that leaves this much bandwidth. */
 int gabor_decimation(double rate_hz, double bandwidth_hz);

@@ -86,7 +86,7 @@ static bool clean_axis(const SteadyTask *task)
 static void settle(Settings *settings)
 {
     if (settings->options[GARCH_PF_MODEL] == MODEL_PAPER)
-        steady_apply_preset(settings, PAPER_OPTIONS, GARCH_PF_OPTIONS);
+        restorer_apply_preset(settings, PAPER_OPTIONS, GARCH_PF_OPTIONS);
 }
 
 static bool restore(const Segment *segment, Removal *removal)

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
-#include "core/restorers/auto/impulses.h"
 #include "core/restorers/chain/logbook.h"
 #include "core/restorers/declick/declick.h"
+#include "core/restorers/gate/spikes.h"
 
 /* Under this rate a filter's false repairs would outnumber its true ones, however loud those are. */
 static const double MANY_CLICKS_HZ = 4;
@@ -34,7 +34,7 @@ bool gate_study(const Survey *survey, const SteadyFindings *noise, Gate *gate)
 {
     *gate = GATE_OPEN;
     if (survey->recording.is_series || survey->recording.rate_hz < LEAST_RATE_HZ || survey->settings.is_automatic ||
-        is_plainly_noisy(survey, noise) || impulses_survey(survey).are_independent)
+        is_plainly_noisy(survey, noise) || spikes_survey(survey).are_independent)
         return true;
     Survey asking = *survey;
     asking.settings = declick_settings();

@@ -4,7 +4,7 @@
  * any other it may repair only where declick, which hears both sides of an event, finds a click too. */
 #pragma once
 
-#include "core/restorers/steady/study.h"
+#include "core/restorers/steady/study/study.h"
 
 typedef enum {
     GATE_OPEN,    /* the recording is plainly damaged, or is not audio */

@@ -2,9 +2,9 @@
 
 #include "core/math/scalar.h"
 #include "core/math/silence.h"
-#include "core/restorers/stable_pf/alpha_log.h"
+#include "core/restorers/band/band.h"
+#include "core/restorers/chain/alpha_log.h"
 #include "core/restorers/stable_pf/filter/adapted.h"
-#include "core/restorers/stable_pf/lowered.h"
 #include "core/restorers/stable_pf/paper/start.h"
 #include "core/restorers/stable_pf/refine/refine.h"
 
@@ -151,6 +151,14 @@ static bool find_noise(const FilterTask *task, const Band *band, Impulses *impul
                            &(Refinement){*impulses, estimate.noise, estimate.variance, task->variance != NULL});
 }
 
+static void raise_impulse(const Band *band, Impulse *impulse)
+{
+    const int64_t from = band_whole_frame(band, impulse->from),
+                  to = band_whole_frame(band, impulse->from + impulse->frames);
+    impulse->from = (int32_t)from;
+    impulse->frames = (int32_t)max_int(to - from, 1);
+}
+
 static bool find_noise_in_band(const FilterTask *task, Impulses *impulses)
 {
     const Channel *whole = &task->channel;
@@ -164,11 +172,16 @@ static bool find_noise_in_band(const FilterTask *task, Impulses *impulses)
     low.variance = task->variance ? ARENA_NEW(whole->arena, float, band.low.frames) : NULL;
     if (!find_noise(&low, &band, impulses))
         return false;
-    lowered_raise_impulses(&band, impulses);
-    const double hiss_share = task->design.is_refined ? 0 : task->design.hiss_share;
-    lowered_raise_removal(&band, whole->samples, low.removed, impulses, (float)hiss_share, task->removed);
-    if (task->variance)
-        lowered_raise_variance(&band, low.variance, task->variance);
+    const float hiss_share = task->design.is_refined ? 0 : (float)task->design.hiss_share;
+    BandRemoval removal = band_raise_removal(&band, whole->samples, low.removed, hiss_share, task->removed);
+    for (Impulse *impulse = impulses->list; impulse < impulses->list + impulses->count; impulse++) {
+        raise_impulse(&band, impulse);
+        if (impulse->probability > 0)
+            band_remove_repair(&removal, impulse->from, impulse->from + impulse->frames);
+    }
+    band_finish_removal(&removal);
+    for (int64_t t = 0; task->variance && t < whole->frames; t++)
+        task->variance[t] = low.variance[band_low_frame(&band, t)];
     return true;
 }
 

@@ -1,6 +1,6 @@
 /* The kernels of declick, and the autoregressive ones under it. */
 #include "core/math/filters/ar.h"
-#include "core/restorers/declick/fit/kernels.h"
+#include "core/restorers/declick/fit/kernels/kernels.h"
 #include "tests/bench/kernels/harness/harness.h"
 
 enum { ORDER = 512, BLOCK = 2048, TAPS = 704, SPAN = 32, LOW_ORDER = 31 };

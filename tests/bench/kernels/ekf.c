@@ -1,5 +1,5 @@
 /* The extended Kalman filter's step, at the standard order. */
-#include "core/restorers/ekf/filter.h"
+#include "core/restorers/ekf/filter/filter.h"
 #include "tests/bench/kernels/harness/harness.h"
 
 enum { ORDER = 10, STATES = 2 * ORDER, STEPS = 64 };

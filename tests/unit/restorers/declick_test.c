@@ -4,7 +4,7 @@
 #include "core/math/draws/random.h"
 #include "core/math/scalar.h"
 #include "core/restorers/declick/declick.h"
-#include "core/restorers/declick/fit/kernels.h"
+#include "core/restorers/declick/fit/kernels/kernels.h"
 #include "tests/unit/support/trial.h"
 
 TestSuite(declick, .timeout = 120);

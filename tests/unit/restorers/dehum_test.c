@@ -3,7 +3,7 @@
 
 #include "core/math/scalar.h"
 #include "core/restorers/dehum/dehum.h"
-#include "core/restorers/dehum/track.h"
+#include "core/restorers/dehum/model/trellis.h"
 #include "tests/unit/support/sound.h"
 #include "tests/unit/support/trial.h"
 
@@ -185,11 +185,11 @@ Test(dehum, any_length_may_be_forced_at_the_options_limits)
 /* Two measurements of a random walk: the second is the first's value plus three independent errors. */
 Test(dehum, the_smoother_gives_the_exact_posterior_and_likelihood)
 {
-    const Curve curve = track_new_curve(2, &arena);
+    const Curve curve = curve_new(2, &arena);
     memcpy(curve.values, (double[]){1, 4}, sizeof(double[2]));
     memcpy(curve.precisions, (double[]){1, 0.5}, sizeof(double[2]));
     double smooth[2];
-    const double loose = track_smooth(&curve, 7, smooth), tight = track_smooth(&curve, 3, smooth);
+    const double loose = curve_smooth(&curve, 7, smooth), tight = curve_smooth(&curve, 3, smooth);
     cr_expect_float_eq(smooth[0], 1 + 3.0 * 1 / 6, 1e-9);
     cr_expect_float_eq(smooth[1], 4 - 3.0 * 2 / 6, 1e-9);
     cr_expect_float_eq(loose - tight, -(log(10.0 / 6) + 9.0 / 10 - 9.0 / 6) / 2, 1e-9);

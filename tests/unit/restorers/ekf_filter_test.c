@@ -2,7 +2,7 @@
 #include <criterion/criterion.h>
 
 #include "core/math/scalar.h"
-#include "core/restorers/ekf/filter.h"
+#include "core/restorers/ekf/filter/filter.h"
 #include "core/restorers/restorer.h"
 #include "tests/unit/support/sound.h"
 

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
-#include "core/restorers/declick/peak.h"
 
 /* Under this evidence a span is as likely to hold a click as not, and a little under it the click is dropped. */
 static const double EVEN_EVIDENCE = 4;
@@ -62,7 +62,7 @@ static bool keep_wave(const Fitter *fitter, const Mixture *mixture, double share
             render(fitter->music, mixture->bursts[b], span, &weights, wave);
     }
     const int count = WAVE_LEAD + span->frames + WAVE_TAIL;
-    const float peak = peak_magnitude(wave, count);
+    const float peak = floats_peak(wave, count);
     int from, to;
     trim(wave, count, fminf(TRIM_OF_MUSIC * sqrtf(span->variance), TRIM_OF_PEAK * peak), &from, &to);
     click->wave_from = span->from - WAVE_LEAD + from;
@@ -85,7 +85,7 @@ static void keep_span(const Mixture *mixture, Click *click)
             for (int lane = 0; lane < LANES; lane++)
                 activity[posterior->offsets[i]] += mixture->weights[b][lane] * posterior->known[i][lane];
     }
-    const float most = peak_magnitude(activity, mixture->span.frames);
+    const float most = floats_peak(activity, mixture->span.frames);
     trim(activity, mixture->span.frames, LEAST_ACTIVITY * most, &click->from, &click->to);
     click->from += mixture->span.from;
     click->to += mixture->span.from;

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
-#include "core/restorers/declick/peak.h"
 
 /* The prior variance of the imprint about its peak: a quick rise and fall, and a faint, slow tail. */
 static const double PEAK_VARIANCE = 0.1;
@@ -18,7 +18,7 @@ double imprint_vote(const Click *click)
 
 static void adopt(const float *estimate, float *imprint)
 {
-    const float peak = fabsf(estimate[peak_index(estimate, IMPRINT_FRAMES)]);
+    const float peak = fabsf(estimate[floats_peak_index(estimate, IMPRINT_FRAMES)]);
     for (int t = 0; t < IMPRINT_FRAMES && isnormal(peak); t++)
         imprint[t] = estimate[t] / peak;
 }
@@ -27,7 +27,7 @@ void imprint_guess(const Track *track, float *imprint)
 {
     float sum[IMPRINT_FRAMES] = {0};
     for (const Click *click = track->clicks; click < track->clicks + track->count; click++) {
-        const int peak = peak_index(click->wave, click->wave_frames), shift = WAVE_LEAD - peak;
+        const int peak = floats_peak_index(click->wave, click->wave_frames), shift = WAVE_LEAD - peak;
         const float scale = imprint_vote(click) / click->wave[peak];
         for (int t = max_int(-shift, 0); t < min_int(click->wave_frames, IMPRINT_FRAMES - shift); t++)
             sum[t + shift] += scale * click->wave[t];

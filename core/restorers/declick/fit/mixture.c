@@ -1,7 +1,7 @@
 #include "core/restorers/declick/fit/mixture.h"
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
-#include "core/restorers/declick/peak.h"
 
 /* A click earns the ringing shapes by its evidence and the values it takes to describe. */
 static const double RINGING_EVIDENCE = 40;
@@ -109,7 +109,7 @@ static const Burst *tune_resonance(Fitter *fitter, const Span *span, Choice cent
 static int summit_near(const Music *music, const Span *span)
 {
     const int reach = (BURST_MOST_FRAMES - span->frames) / 2, from = span->from - reach;
-    return from + peak_index(music->track->mended + from, span->frames + 2 * reach);
+    return from + floats_peak_index(music->track->mended + from, span->frames + 2 * reach);
 }
 
 static bool protrudes(const Music *music, int frame)

@@ -3,7 +3,7 @@
 
 #include "core/math/filters/ar.h"
 #include "core/math/fourier/correlator.h"
-#include "core/restorers/declick/track.h"
+#include "core/restorers/declick/track/track.h"
 
 enum {
     WAVE_LEAD = 16,  /* frames by which a click may ring before its excitation, as band-limited ones do */

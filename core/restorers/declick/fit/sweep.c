@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
-#include "core/restorers/declick/peak.h"
 
 enum {
     CELL = 64, /* frames that share a threshold */
@@ -71,7 +71,7 @@ static bool mark_suspects(Sweep *sweep)
     const int cells = sweep->searched / CELL, reach = sweep->music.order / CELL + 1;
     float peaks[MOST_CELLS] = {0};
     for (int cell = 0; cell < cells; cell++)
-        peaks[cell] = peak_magnitude(sweep->strength + cell * CELL, CELL);
+        peaks[cell] = floats_peak(sweep->strength + cell * CELL, CELL);
     bool has_any = false;
     for (int cell = 0; cell < cells; cell++) {
         float threshold = sweep->plan->threshold * sweep->variance[cell];
@@ -89,7 +89,7 @@ static bool mark_suspects(Sweep *sweep)
 static void mark_summit(Sweep *sweep)
 {
     const float *block = sweep->music.track->mended + sweep->from;
-    const int summit = peak_index(block, sweep->music.hop);
+    const int summit = floats_peak_index(block, sweep->music.hop);
     sweep->is_marked[summit] |= square(block[summit]) > SUMMIT_OVER_POWER * sweep->music.power;
 }
 

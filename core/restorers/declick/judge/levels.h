@@ -1,7 +1,7 @@
 /* The mended signal's level through time in eight octave bands. */
 #pragma once
 
-#include "core/restorers/declick/track.h"
+#include "core/restorers/declick/track/track.h"
 
 typedef struct {
     ClickKernels kernels;

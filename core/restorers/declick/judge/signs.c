@@ -1,10 +1,10 @@
 #include "core/restorers/declick/judge/signs.h"
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 #include "core/restorers/declick/fit/music.h"
 #include "core/restorers/declick/judge/family.h"
 #include "core/restorers/declick/judge/levels.h"
-#include "core/restorers/declick/peak.h"
 
 /* Times from a click's start if negative, and from its end if positive, in seconds. */
 typedef struct {
@@ -57,13 +57,13 @@ static Echoes measure_echoes(const Scene *scene, int peak, int shortest, int lon
         both[lag] = min_float(early, late);
         either[lag] = max_float(early, late);
     }
-    return (Echoes){true, peak, peak_magnitude(both + 1, lags - 2), peak_magnitude(either + 1, lags - 2)};
+    return (Echoes){true, peak, floats_peak(both + 1, lags - 2), floats_peak(either + 1, lags - 2)};
 }
 
 static void measure_rough(const Scene *scene, Click *click, float *values)
 {
     const Track *track = scene->track;
-    const int peak = click->from + peak_index(track->rough + click->from, click->to - click->from + 1);
+    const int peak = click->from + floats_peak_index(track->rough + click->from, click->to - click->from + 1);
     const int shortest = frames_in(SHORTEST_PERIOD_SECONDS, track->rate_hz),
               longest = frames_in(LONGEST_PERIOD_SECONDS, track->rate_hz);
     const float height = square(track->rough[peak]) + SILENT_POWER;
@@ -72,9 +72,9 @@ static void measure_rough(const Scene *scene, Click *click, float *values)
     values[SIGN_EARLY_RISE] = bels(rough_power(scene, click, JUST_AFTER) / before);
 
     const float early =
-        square(peak_magnitude(track->rough + click->from - longest, longest - shortest / 2)) + SILENT_POWER;
+        square(floats_peak(track->rough + click->from - longest, longest - shortest / 2)) + SILENT_POWER;
     const float late =
-        square(peak_magnitude(track->rough + click->to + shortest / 2, longest - shortest / 2)) + SILENT_POWER;
+        square(floats_peak(track->rough + click->to + shortest / 2, longest - shortest / 2)) + SILENT_POWER;
     values[SIGN_RIVAL] = bels(height / min_float(early, late));
     values[SIGN_WORST_RIVAL] = bels(height / max_float(early, late));
     if (!click->echoes.is_measured || click->echoes.frame != peak)

@@ -4,7 +4,7 @@
  * period away. All signs are ratios, so none depends on the level. */
 #pragma once
 
-#include "core/restorers/declick/track.h"
+#include "core/restorers/declick/track/track.h"
 
 /* Powers are compared in bels. */
 typedef enum {

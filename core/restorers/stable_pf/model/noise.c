@@ -1,5 +1,6 @@
 #include "core/restorers/stable_pf/model/noise.h"
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 
 static const double USUAL_ALPHA = 1.7;  /* of disc noise, by Lombardi and Godsill's fits */
@@ -62,14 +63,6 @@ static void copy_unclipped(const Channel *channel, float peak, double alpha, int
         }
 }
 
-static float peak_of(const Channel *channel)
-{
-    float peak = 0;
-    for (int64_t t = 0; t < channel->frames; t++)
-        peak = max_float(fabsf(channel->samples[t]), peak);
-    return peak;
-}
-
 typedef struct {
     const Channel *channel;
     const SignalModel *signal;
@@ -122,7 +115,7 @@ bool noise_learn(const Channel *channel, const SignalModel *signal, const Watch 
         .channel = channel,
         .signal = signal,
         .model = model,
-        .peak = CLIPPING_SHARE * peak_of(channel),
+        .peak = CLIPPING_SHARE * floats_peak(channel->samples, channel->frames),
         .samples = ARENA_NEW(channel->arena, float, signal->hop_frames + MOST_TAPS),
         .errors = scratch,
         .tables = stable_tables_new(channel->arena),

@@ -5,7 +5,7 @@
 #include "core/math/scalar.h"
 #include "core/restorers/band/band.h"
 #include "core/restorers/steady/stage.h"
-#include "core/restorers/steady/wiener.h"
+#include "core/restorers/steady/wiener/wiener.h"
 
 /* The model's noise is white, and its signal is a random process, which a blind estimate takes for coloured noise. So
  * the estimate's colour is believed only as far as two signs allow, each going from full belief to none. */

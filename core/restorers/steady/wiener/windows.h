@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/math/fourier/stft.h"
-#include "core/restorers/steady/wiener.h"
+#include "core/restorers/steady/wiener/wiener.h"
 
 enum { WINDOW_LENGTHS = 3 };
 

@@ -1,0 +1,8 @@
+#include "core/restorers/declick/fit/kernels/kernels_body.h"
+
+ClickKernels click_kernels(CpuLevel cpu)
+{
+    ClickKernels kernels = COMPILED_KERNELS;
+    CPU_IF_AVX2(cpu, click_kernels_avx2(&kernels));
+    return kernels;
+}
