@@ -23,15 +23,6 @@ Progress progress_of(const char *name, int number, int count, bool is_quiet)
     return progress;
 }
 
-/* The longest start of `text` that fits. No character is wider on a screen than its bytes are many. */
-static int fitting_bytes(const char *text, int columns)
-{
-    int bytes = (int)strnlen(text, (size_t)columns);
-    while (bytes > 0 && (text[bytes] & 0xC0) == 0x80)
-        bytes--;
-    return bytes;
-}
-
 static void draw_bar(const Progress *progress, double fraction, const char *figures)
 {
     const int room = terminal_columns(stderr) - FIGURE_COLUMNS - 3;
@@ -41,8 +32,9 @@ static void draw_bar(const Progress *progress, double fraction, const char *figu
     for (int i = 0; i < width; i++)
         text_printf(i < filled ? &done : &rest, "%s", i < filled ? has_unicode ? "━" : "#" : has_unicode ? "─" : "-");
     fputc('\r', stderr);
-    terminal_print(stderr, STYLE_PLAIN, "%.*s ", fitting_bytes(progress->label, (int)max_int(room - width, 0)),
-                   progress->label);
+    /* No character is wider on a screen than its bytes are many. */
+    terminal_print(stderr, STYLE_PLAIN, "%.*s ",
+                   (int)text_fitting_bytes(progress->label, (size_t)max_int(room - width, 0)), progress->label);
     terminal_print(stderr, STYLE_GOOD, "%s", done.bytes ? done.bytes : "");
     terminal_print(stderr, STYLE_DIM, "%s", rest.bytes ? rest.bytes : "");
     fprintf(stderr, " %s\033[K", figures);

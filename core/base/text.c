@@ -99,6 +99,24 @@ bool text_is_utf8(const char *text)
     return true;
 }
 
+void text_append_as_utf8(Text *text, const char *other)
+{
+    const bool is_utf8 = text_is_utf8(other);
+    text_append(text, other, is_utf8 ? strlen(other) : 0);
+    for (const unsigned char *byte = (const unsigned char *)other; !is_utf8 && *byte; byte++) {
+        const unsigned char pair[] = {0xC0 | *byte >> 6, 0x80 | (*byte & 0x3F)};
+        text_append(text, *byte < 0x80 ? byte : pair, *byte < 0x80 ? 1 : 2);
+    }
+}
+
+size_t text_fitting_bytes(const char *text, size_t most)
+{
+    size_t bytes = strnlen(text, most);
+    while (bytes > 0 && (text[bytes] & 0xC0) == 0x80)
+        bytes--;
+    return bytes;
+}
+
 void text_make_printable(char *text)
 {
     while (*text) {
@@ -127,13 +145,16 @@ bool text_same_word(const char *a, const char *b)
 int text_distance(const char *a, const char *b)
 {
     const int rows = (int)strnlen(a, LONGEST_COMPARED), columns = (int)strnlen(b, LONGEST_COMPARED);
-    int cost[LONGEST_COMPARED + 1] = {0};
+    int cost[LONGEST_COMPARED + 1] = {0}, folded[LONGEST_COMPARED] = {0};
+    for (int j = 0; j < columns; j++)
+        folded[j] = fold(b[j]);
     for (int j = 0; j <= columns; j++)
         cost[j] = j;
     for (int i = 1; i <= rows; i++) {
+        const int letter = fold(a[i - 1]);
         int diagonal = cost[0]++;
         for (int j = 1; j <= columns; j++) {
-            const int replace = diagonal + (fold(a[i - 1]) != fold(b[j - 1]));
+            const int replace = diagonal + (letter != folded[j - 1]);
             const int insert = 1 + (cost[j] < cost[j - 1] ? cost[j] : cost[j - 1]);
             diagonal = cost[j];
             cost[j] = replace < insert ? replace : insert;

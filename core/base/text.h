@@ -19,6 +19,12 @@ char *text_format(const char *format, ...) __attribute__((format(printf, 1, 2), 
 
 bool text_is_utf8(const char *text);
 
+/* Appends text as it is, or as Latin-1 if it is not UTF-8: that is how old file names come. */
+void text_append_as_utf8(Text *text, const char *other);
+
+/* The length of the longest beginning, up to `most` bytes, that splits no character. */
+size_t text_fitting_bytes(const char *text, size_t most);
+
 /* Replaces control characters and bytes that are not UTF-8 with '?', for a log line, a message or a terminal. */
 void text_make_printable(char *text);
 

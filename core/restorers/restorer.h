@@ -19,7 +19,7 @@
 #include "core/restorers/log.h"
 
 enum { GROUP_CHANNELS = 2, MOST_RESTORERS = 16, RESTORER_MOST_OPTIONS = 24, FINDING_BYTES = 320 };
-static const double WORKING_RMS = 0.05;
+static const double WORKING_RMS = 0.05, COST_RATE_HZ = 44100;
 
 /* Deep enough that hiss stops drawing the ear, while what is left still hides the seams of the filtering. */
 #define DEFAULT_MAX_REDUCTION_DB 25
@@ -134,10 +134,10 @@ typedef struct {
     const char *help; /* one line */
     const OptionSpec *options;
     int option_count;
-    double context_seconds; /* wanted on each side; at most 2^18 frames are given */
-    double cost;            /* rough CPU seconds for a second of one channel at 44.1 kHz, for progress and scheduling */
-    bool mends_clicks;      /* so `protect` masks its removal, and it runs before the groove walls are merged */
-    bool only_observes;     /* it removes nothing, adds to the variance so far, and is not listed among the stages */
+    double context_seconds;     /* wanted on each side; at most 2^18 frames are given */
+    double cost[QUALITY_COUNT]; /* rough CPU seconds for a second of one channel at COST_RATE_HZ */
+    bool mends_clicks;          /* so `protect` masks its removal, and it runs before the groove walls are merged */
+    bool only_observes; /* it removes nothing, adds to the variance so far, and is not listed among the stages */
 
     /* Findings are plain bytes without pointers, zero to begin with, and are stored in the plan. `study` may be NULL.
      * The verdict begins as needed. Both functions return false only when the watch has told them to stop. */
@@ -147,6 +147,9 @@ typedef struct {
 
     /* May be NULL. Replaces the defaults that depend on other options, so that the job reports what is really used. */
     void (*settle)(Settings *settings);
+
+    /* May be NULL. What the options add to `cost`, so that progress and the queue's forecasts follow them. */
+    double (*options_cost)(const Settings *settings);
 
     /* In place of `study` and `restore`, for a restorer that only chooses among the others (chain/builder.h). */
     void (*choose)(ChainBuilder *builder);
@@ -160,6 +163,8 @@ int restorer_index(const char *name);
 
 /* The restorer's own defaults. */
 Settings restorer_settings(const Restorer *restorer, Quality quality, double max_reduction_db);
+
+double restorer_cost(const Restorer *restorer, const Settings *settings);
 
 /* For a Restorer's `settle`: puts `preset` in place of the defaults of all options but the first, which chose it. */
 void restorer_apply_preset(Settings *settings, const double *preset, int count);

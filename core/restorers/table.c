@@ -40,6 +40,11 @@ Settings restorer_settings(const Restorer *restorer, Quality quality, double max
     return settings;
 }
 
+double restorer_cost(const Restorer *restorer, const Settings *settings)
+{
+    return restorer->cost[settings->quality] + (restorer->options_cost ? restorer->options_cost(settings) : 0);
+}
+
 void restorer_apply_preset(Settings *settings, const double *preset, int count)
 {
     for (int i = 1; i < count; i++)

@@ -64,17 +64,10 @@ bool disposition_parameter(const char *header, const char *name, Text *value)
 
 void disposition_append_name(Text *text, const char *name)
 {
-    const bool is_utf8 = text_is_utf8(name);
-    const size_t limit = text->length + LONGEST_NAME_BYTES;
-    text_append(text, "", 0);
-    for (const unsigned char *at = (const unsigned char *)name; *at; at++) {
-        if (text->length >= limit && !(is_utf8 && (*at & 0xC0) == 0x80))
-            break;
-        if (is_utf8 || *at < 0x80)
-            text_append(text, at, 1);
-        else
-            text_printf(text, "%c%c", 0xC0 | *at >> 6, 0x80 | (*at & 0x3F));
-    }
+    Text whole = {0};
+    text_append_as_utf8(&whole, name);
+    text_append(text, whole.bytes, text_fitting_bytes(whole.bytes, LONGEST_NAME_BYTES));
+    text_free(&whole);
 }
 
 /* RFC 8187: CHARSET'LANGUAGE'PERCENT-ENCODED. */
@@ -128,9 +121,7 @@ static void append_safe_name(Text *text, const char *name, const char *suffix)
     }
     base += strspn(base, ". -"); /* neither hidden, nor taken for a flag */
     const size_t whole_stem = strlen(base) - extension_length(base);
-    size_t stem = whole_stem < LONGEST_STEM_BYTES ? whole_stem : LONGEST_STEM_BYTES;
-    while ((base[stem] & 0xC0) == 0x80)
-        stem--;
+    const size_t stem = text_fitting_bytes(base, whole_stem < LONGEST_STEM_BYTES ? whole_stem : LONGEST_STEM_BYTES);
     text_printf(text, "%.*s%s%s", (int)stem, base, stem ? "" : "recording", suffix ? suffix : base + whole_stem);
     free(copy);
 }

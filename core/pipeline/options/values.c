@@ -120,16 +120,10 @@ static json_t *parse_chain(const char *text, Error *error)
     return value;
 }
 
-/* Text that is not UTF-8 is read as Latin-1, which is how old file names come. */
 static json_t *verbatim(const char *text)
 {
-    if (text_is_utf8(text))
-        return json_string(text);
     Text converted = {0};
-    for (const unsigned char *byte = (const unsigned char *)text; *byte; byte++) {
-        const unsigned char pair[] = {0xC0 | *byte >> 6, 0x80 | (*byte & 0x3F)};
-        text_append(&converted, *byte < 0x80 ? byte : pair, *byte < 0x80 ? 1 : 2);
-    }
+    text_append_as_utf8(&converted, text);
     json_t *value = json_string(converted.bytes);
     text_free(&converted);
     return value;

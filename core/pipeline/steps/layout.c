@@ -10,7 +10,6 @@ enum {
     SERIES_BELOW_HZ = 4000, /* a slower file is a sensor's or a paper's series, and not sound */
     SERIES_RATE_HZ = 8000,
     HIGHEST_RATE_HZ = 384000,
-    COST_RATE_HZ = 44100,
     SEGMENT_SECONDS = 30,
     /* A worker holds six floats for each frame of a pair, so segments shorten at high rates, but not under 10 s until
      * they reach the hard limit. */
@@ -19,7 +18,7 @@ enum {
     MOST_SEGMENT_FRAMES = 1 << 21,
 };
 static const double JOIN_SECONDS = 0.02;   /* each side of a join */
-static const double HANDLING_COST = 0.002; /* reading, writing and hashing */
+static const double HANDLING_COST = 0.001; /* reading, writing and hashing */
 
 Limits pipeline_default_limits(void)
 {

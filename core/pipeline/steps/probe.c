@@ -33,7 +33,7 @@ static double asked_cost(const Options *options)
     const ChainRequest request = options_chain_request(options);
     double cost = 0;
     for (int i = 0; i < request.count; i++)
-        cost += restorer_cost(restorer_at(request.restorers[i]), request.settings[0].quality);
+        cost += restorer_cost(restorer_at(request.restorers[i]), &request.settings[request.restorers[i]]);
     return cost;
 }
 

@@ -20,7 +20,7 @@ static const double STUDY_PROGRESS_SHARE = 0.4;   /* of what is left: `auto` doe
 const Restorer walls_stage = {
     .name = "walls",
     .context_seconds = 0.1,
-    .cost = 0.002,
+    .cost = ALWAYS(0.002),
     .findings_bytes = WALLS_FINDINGS_BYTES,
     .study = walls_study,
     .restore = walls_merge,
@@ -180,17 +180,11 @@ double chain_context_seconds(const Chain *chain)
     return seconds;
 }
 
-double restorer_cost(const Restorer *restorer, Quality quality)
-{
-    static const double factors[QUALITY_COUNT] = {0.4, 1, 5};
-    return restorer->cost * factors[quality];
-}
-
 double chain_cost(const Chain *chain)
 {
     double cost = 0;
     for (int i = 0; i < chain->count; i++)
         if (chain->stages[i].verdict.is_needed)
-            cost += restorer_cost(stage_restorer(&chain->stages[i]), chain->stages[i].settings.quality);
+            cost += restorer_cost(stage_restorer(&chain->stages[i]), &chain->stages[i].settings);
     return cost;
 }

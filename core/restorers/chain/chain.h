@@ -37,7 +37,6 @@ const void *stage_findings(const Chain *chain, const Stage *stage);
 /* The most that any stage wants, and the rough CPU seconds for a second of one channel at 44.1 kHz. */
 double chain_context_seconds(const Chain *chain);
 double chain_cost(const Chain *chain);
-double restorer_cost(const Restorer *restorer, Quality quality);
 
 typedef struct {
     int64_t from, to;

@@ -127,7 +127,7 @@ bool chain_restore(const Chain *chain, ChainPass *pass)
         const Stage *stage = &chain->stages[i];
         if (!stage->verdict.is_needed)
             continue;
-        const double share = restorer_cost(stage_restorer(stage), stage->settings.quality) / whole_cost;
+        const double share = restorer_cost(stage_restorer(stage), &stage->settings) / whole_cost;
         going = run_stage(chain, i, pass, watch_part(&pass->watch, done, done + share));
         done += share;
     }

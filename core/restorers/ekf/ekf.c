@@ -124,13 +124,22 @@ static bool restore(const Segment *segment, Removal *removal)
     return true;
 }
 
+/* The paper's model leaves all lanes but one idle. */
+static double options_cost(const Settings *settings)
+{
+    static const double COVARIANCE_ENTRY_COST = 4e-6;
+    const double order = settings->options[EKF_ORDER], states = order + fmax(order, settings->options[EKF_LAG] + 1);
+    return COVARIANCE_ENTRY_COST * square(states) * (is_paper(settings) ? LANES : 1);
+}
+
 const Restorer ekf_restorer = {
     .name = "ekf",
     .help = "An extended Kalman filter that takes out clicks and white hiss in one quick pass",
     .options = OPTIONS,
     .option_count = EKF_OPTIONS,
     .context_seconds = 0.15,
-    .cost = 0.003,
+    .cost = ALWAYS(0.0014),
+    .options_cost = options_cost,
     .mends_clicks = true,
     .findings_bytes = sizeof(EkfFloor),
     .study = study,

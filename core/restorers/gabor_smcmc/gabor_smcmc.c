@@ -202,13 +202,24 @@ static bool restore(const Segment *segment, Removal *removal)
     return steady_restore_kind(segment, removal, kind_of(&segment->settings, steady_kind_of(segment)), clean_axis);
 }
 
+static double options_cost(const Settings *settings)
+{
+    static const double LAYER_SWEEP_COST = 4e-4; /* at the full rate */
+    const double *options = settings->options;
+    const double layers =
+        isnan(options[GABOR_LAYERS]) ? USUAL_LAYERS[STEADY_HISS][settings->quality] : options[GABOR_LAYERS];
+    return LAYER_SWEEP_COST * layers * options[GABOR_SWEEPS] * (1 + options[GABOR_LAG] / 2) /
+           gabor_decimation(COST_RATE_HZ, options[GABOR_BANDWIDTH]);
+}
+
 const Restorer gabor_smcmc_restorer = {
     .name = "gabor-smcmc",
     .help = "lowers hiss and surface noise by sparse Gabor regression (Clavería and Godsill)",
     .options = OPTIONS,
     .option_count = GABOR_OPTIONS,
     .context_seconds = 1,
-    .cost = 0.008,
+    .cost = ALWAYS(0.0027),
+    .options_cost = options_cost,
     .findings_bytes = sizeof(SteadyFindings),
     .study = study,
     .restore = restore,

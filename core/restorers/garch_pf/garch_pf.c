@@ -94,13 +94,23 @@ static bool restore(const Segment *segment, Removal *removal)
     return steady_restore(segment, removal, clean_axis);
 }
 
+static double options_cost(const Settings *settings)
+{
+    static const double PARTICLE_COSTS[] = {
+        [GARCH_OPTIMAL] = 6e-5, [GARCH_CONDENSATION] = 3e-4, [GARCH_RECURSION] = 2e-4};
+    const double *options = settings->options;
+    const GarchModel model = model_of(options);
+    return PARTICLE_COSTS[model.method] * model.particles * options[GARCH_PF_OVERLAP] * (1 + options[GARCH_PF_TWO_WAY]);
+}
+
 const Restorer garch_pf_restorer = {
     .name = "garch-pf",
     .help = "lowers hiss with a particle filter for GARCH variances in each frequency bin (Michaeli and Cohen)",
     .options = OPTIONS,
     .option_count = GARCH_PF_OPTIONS,
     .context_seconds = 1,
-    .cost = 0.008,
+    .cost = ALWAYS(0.0015),
+    .options_cost = options_cost,
     .findings_bytes = sizeof(SteadyFindings),
     .study = steady_study,
     .restore = restore,

@@ -55,4 +55,5 @@ static bool review_segment(const Segment *segment, Removal *removal)
     return watch_report(&segment->watch, 1);
 }
 
-const Restorer review_stage = {.name = "review", .cost = 0.0005, .only_observes = true, .restore = review_segment};
+const Restorer review_stage = {
+    .name = "review", .cost = ALWAYS(0.0003), .only_observes = true, .restore = review_segment};

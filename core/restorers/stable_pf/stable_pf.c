@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/restorers/stable_pf/paper/history.h"
 #include "core/restorers/stable_pf/refine/hiss.h"
 #include "core/restorers/stable_pf/task.h"
 
@@ -113,13 +114,26 @@ static bool restore(const Segment *segment, Removal *removal)
            hiss_smooth(segment, &found->hiss, &smoothing, removal);
 }
 
+/* Each MCMC move draws a site again, and filters its window again. */
+static double options_cost(const Settings *settings)
+{
+    static const double COVARIANCE_ENTRY_COST = 2.8e-5, PROPOSAL_COST = 0.006, SITE_COST = 0.1; /* for a group */
+    const Design design = design_of(settings, &(Recording){.rate_hz = COST_RATE_HZ, .gain = 1});
+    const double step = COVARIANCE_ENTRY_COST * square(cloud_state_size(design.shape));
+    const double window = fmin(design.shape.lag_frames + 1, HISTORY_MOST_FRAMES);
+    const double group =
+        design.is_paper ? step + SITE_COST + design.moves * (window * step + SITE_COST) : step + PROPOSAL_COST;
+    return group * (double)divide_up(design.shape.particles, LANES);
+}
+
 const Restorer stable_pf_restorer = {
     .name = "stable-pf",
     .help = "particle filter for impulsive, alpha-stable noise; traces alpha (Lombardi and Godsill)",
     .options = STABLE_PF_OPTION_SPECS,
     .option_count = STABLE_PF_OPTIONS,
     .context_seconds = 1, /* ALPHA_REACH_SECONDS */
-    .cost = 0.025,
+    .cost = ALWAYS(0.01),
+    .options_cost = options_cost,
     .mends_clicks = true,
     .findings_bytes = sizeof(Findings),
     .settle = design_settle,

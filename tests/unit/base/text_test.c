@@ -45,3 +45,15 @@ Test(text, distance_counts_edits_and_ignores_case)
     cr_expect_eq(text_distance("Stable_PF", "stable-pf"), 0);
     cr_expect_eq(text_distance("", "seed"), 4);
 }
+
+Test(text, latin_1_becomes_utf8_and_is_cut_between_characters)
+{
+    Text text = {0};
+    text_append_as_utf8(&text, "caf\xE9");
+    text_append_as_utf8(&text, " né");
+    cr_assert_str_eq(text.bytes, "café né");
+    cr_assert_eq(text_fitting_bytes(text.bytes, 4), 3);
+    cr_assert_eq(text_fitting_bytes(text.bytes, 5), 5);
+    cr_assert_eq(text_fitting_bytes(text.bytes, 99), text.length);
+    text_free(&text);
+}

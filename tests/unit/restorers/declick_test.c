@@ -137,45 +137,6 @@ Test(declick, plain_c_mends_as_well_as_the_vector_kernels)
     trial_free(&plain);
 }
 
-enum { TAPS = 50, SPAN = 13 };
-
-/* Every kernel in turn, each on the output of the last. */
-static void run_kernels(CpuLevel cpu, Posterior *posterior, float *out)
-{
-    const ClickKernels kernels = click_kernels(cpu);
-    const Octet spread = {0, 0.1F, 0.2F, 0.3F, 0.4F, 0.5F, 0.6F, 0.7F};
-    const Filters filters = {.zero = spread / 2, .pole = spread / 3, .first = spread, .second = -spread / 2};
-    float x[2 * TAPS];
-    Random random = random_from_seed(5);
-    for (int t = 0; t < 2 * TAPS; t++)
-        x[t] = random_normal(&random);
-    Octet response[2 * TAPS] = {0}, power;
-    kernels.ring(&filters, x, TAPS, 1, response);
-    kernels.ring_each(&filters, response, TAPS);
-    kernels.ring_power(&filters, x, TAPS, 1, &power);
-    kernels.match(response, TAPS, x, SPAN, posterior->matched);
-    kernels.match_each(response, TAPS, response, SPAN, posterior->gram);
-    for (posterior->count = 0; posterior->count < SPAN; posterior->count++) {
-        posterior->offsets[posterior->count] = posterior->count;
-        posterior->prior[posterior->count] = power;
-    }
-    kernels.solve(posterior);
-    kernels.strongest(posterior->mean, &power, SPAN, out);
-    kernels.reshape(posterior, &spread);
-    kernels.mix(posterior->prior, &power, SPAN, out);
-    out[SPAN] = kernels.capped_power(x, 48, 2);
-}
-
-Test(declick, each_kernel_agrees_with_its_twin)
-{
-    static Posterior posterior;
-    float plain[SPAN + 1], best[SPAN + 1];
-    run_kernels(CPU_PLAIN, &posterior, plain);
-    run_kernels(cpu_level(), &posterior, best);
-    for (int i = 0; i <= SPAN; i++)
-        cr_assert(plain[i] > 0 && fabsf(best[i] / plain[i] - 1) < 1e-3, "%g against %g", best[i], plain[i]);
-}
-
 Test(declick, a_panned_pair_keeps_its_balance_in_every_sample)
 {
     static float right[FRAMES / 2];

@@ -3,6 +3,7 @@
 
 #include "core/math/scalar.h"
 #include "core/restorers/dehum/dehum.h"
+#include "core/restorers/dehum/model/curve.h"
 #include "core/restorers/dehum/model/trellis.h"
 #include "tests/unit/support/sound.h"
 #include "tests/unit/support/trial.h"

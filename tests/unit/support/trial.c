@@ -46,6 +46,9 @@ void trial_run(Trial *trial, const float *left, const float *right, int64_t fram
     const Stretch whole = {STRETCH_TYPICAL, {right ? 2 : 1, frames, 0, {left, right}}};
     const Survey survey = {measure(&whole.signal, trial->rate_hz), &whole, 1, .seed = trial->seed, .cpu = trial->cpu};
     const LogGrid grid = logbook_grid(whole.signal.channels, 0, frames, 0, trial->step_frames);
+    for (int i = 0; i < restorer_count(); i++)
+        if (restorer_at(i)->settle)
+            restorer_at(i)->settle(&trial->request.settings[i]);
     trial->chain = chain_study(&trial->request, &survey);
     trial->pass = (ChainPass){survey.recording, frames, .own_to = frames, .seed = trial->seed, .cpu = trial->cpu};
     trial->pass.total.log = logbook_open(&grid);

@@ -63,15 +63,6 @@ void aiff_read(Metadata *metadata)
     chunked_read(metadata, read_chunk);
 }
 
-/* The most of a label that fits, in whole characters. */
-static size_t label_bytes(const char *label)
-{
-    size_t length = strnlen(label, LONGEST_LABEL);
-    while (length && (label[length] & 0xC0) == 0x80)
-        length--;
-    return length;
-}
-
 static void write_markers(const Metadata *metadata, Sink *sink)
 {
     const int count = (int)min_int(metadata->marker_count, MOST_AIFF_MARKERS);
@@ -85,8 +76,9 @@ static void write_markers(const Metadata *metadata, Sink *sink)
         const char *label = marker->label ? marker->label : "";
         bytes_append_big(&body, 2, keeps_ids ? marker->id : (uint32_t)i + 1);
         bytes_append_big(&body, 4, min_int(marker->frame, UINT32_MAX));
-        bytes_append_big(&body, 1, label_bytes(label));
-        text_append(&body, label, label_bytes(label));
+        const size_t label_bytes = text_fitting_bytes(label, LONGEST_LABEL);
+        bytes_append_big(&body, 1, label_bytes);
+        text_append(&body, label, label_bytes);
         text_append(&body, "", body.length % 2);
     }
     sink_chunk(sink, CONTAINER_AIFF, "MARK", &body);

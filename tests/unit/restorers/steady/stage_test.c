@@ -109,8 +109,6 @@ Test(steady_stage, the_papers_own_models_lower_hiss)
     for (size_t i = 0; i < COUNT_OF(NAMES); i++) {
         Trial trial = trial_of(NAMES[i], 25);
         trial_set(&trial, NAMES[i], i == 0 ? GABOR_MODEL : GARCH_PF_MODEL, 1);
-        const int index = restorer_index(NAMES[i]);
-        restorer_at(index)->settle(&trial.request.settings[index]);
         trial_run(&trial, noisy, NULL, SOUND_RATE);
         cr_assert_gt(gain_db(&trial), i == 0 ? 7 : 0, "%s gains %g", NAMES[i], gain_db(&trial));
         trial_free(&trial);

@@ -1,0 +1,67 @@
+/* The quick ways to measure a signal, against the slow and plain ones. */
+#include <criterion/criterion.h>
+
+#include "core/math/draws/random.h"
+#include "core/math/filters/ar.h"
+#include "core/math/filters/highpass.h"
+#include "core/math/floats.h"
+#include "core/math/fourier/correlator.h"
+#include "core/math/scalar.h"
+
+TestSuite(measures, .timeout = 120);
+
+enum { FRAMES = 1000, ORDER = 24, SETTLING = 150 };
+
+static void fill_with_wander(float *x)
+{
+    Random random = random_from_seed(3);
+    for (int t = 0; t < FRAMES; t++)
+        x[t] = (t ? 0.9F * x[t - 1] : 0) + random_normal(&random);
+}
+
+Test(measures, the_correlator_agrees_with_the_direct_sum)
+{
+    float x[FRAMES];
+    double scratch[FRAMES + ORDER], quick[ORDER + 1], direct[ORDER + 1];
+    fill_with_wander(x);
+    Arena arena = {0};
+    Correlator correlator = correlator_open(FRAMES, FRAMES + ORDER, cpu_level(), &arena);
+    const ArKernels kernels = ar_kernels(CPU_PLAIN);
+    correlator_run(&correlator, x, ORDER, quick);
+    ar_autocorrelation(&kernels, x, correlator.window, FRAMES, ORDER, scratch, direct);
+    for (int lag = 0; lag <= ORDER; lag++)
+        cr_assert_float_eq(quick[lag], direct[lag], 1e-6 * direct[0]);
+    correlator_close(&correlator);
+    arena_free(&arena);
+}
+
+Test(measures, the_high_pass_is_one_filter_at_any_length)
+{
+    float x[FRAMES], out[FRAMES], wanted[FRAMES];
+    double lows[4] = {0};
+    fill_with_wander(x);
+    for (int t = 0; t < FRAMES; t++) {
+        double rest = x[t];
+        for (int pole = 0; pole < 4; pole++) {
+            rest -= lows[pole];
+            lows[pole] += (1 - exp(-2 * M_PI * 0.02)) * rest;
+        }
+        wanted[t] = t < SETTLING ? 0 : rest;
+    }
+    for (int frames = 1; frames <= FRAMES; frames += frames < SETTLING + 20 ? 1 : 83) {
+        highpass_run(x, frames, 0.02, SETTLING, out);
+        for (int t = 0; t < frames; t++)
+            cr_assert_float_eq(out[t], wanted[t], 1e-3, "frame %d of %d", t, frames);
+    }
+}
+
+Test(measures, the_peak_is_found_wherever_it_lies)
+{
+    for (int place = 0; place < 50; place++) {
+        float x[FRAMES];
+        fill_with_wander(x);
+        x[place] = -100;
+        cr_assert_eq(floats_peak(x, 50), 100);
+        cr_assert_eq(floats_peak_index(x, 50), place);
+    }
+}
