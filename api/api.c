@@ -4,8 +4,8 @@
 
 #include "api/call.h"
 #include "api/router.h"
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 
 /* Together they leave most threads of libuv's pool to uploads. */
 enum { PICTURES_AT_ONCE = 2, SEARCHES_AT_ONCE = 1 };

@@ -7,9 +7,9 @@
 
 #include "api/job_json.h"
 #include "api/parsers/headers/disposition.h"
-#include "core/base/log.h"
 #include "core/base/memory.h"
-#include "core/base/parse.h"
+#include "core/base/system/log.h"
+#include "core/base/text/parse.h"
 #include "core/jobs/intake/intake.h"
 #include "core/jobs/users/users.h"
 

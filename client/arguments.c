@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "core/base/parse.h"
-#include "core/base/text.h"
+#include "core/base/text/parse.h"
+#include "core/base/text/text.h"
 #include "core/math/cpu.h"
 
 enum {

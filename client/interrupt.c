@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 
-#include "core/base/clock.h"
+#include "core/base/system/clock.h"
 
 enum { NAP_MS = 20 }; /* another thread may take the signal, so a sleeper looks for itself */
 

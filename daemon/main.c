@@ -5,8 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/log.h"
 #include "core/base/version.h"
 #include "core/jobs/slurm/node/task.h"
 #include "daemon/serve.h"

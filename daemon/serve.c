@@ -6,8 +6,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/log.h"
 #include "core/base/version.h"
 #include "core/jobs/users/users.h"
 #include "daemon/notifier.h"

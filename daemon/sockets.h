@@ -3,7 +3,7 @@
 
 #include "api/parsers/headers/address.h"
 #include "core/base/error.h"
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 enum { MOST_SOCKETS = 16 };
 

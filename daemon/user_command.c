@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/base/clock.h"
+#include "core/base/system/clock.h"
 #include "core/jobs/users/accounts.h"
 
 static const char SERVICE_CONFIG[] = "/etc/shellac/shellacd.ini", SERVICE_STATE[] = "/var/lib/shellac";

@@ -5,7 +5,7 @@
 #include "api/gate/bearer.h"
 #include "api/gate/signed_link.h"
 #include "api/routes.h"
-#include "core/base/clock.h"
+#include "core/base/system/clock.h"
 #include "core/jobs/users/users.h"
 
 enum { PREFLIGHT_LIFE_SECONDS = 600 };

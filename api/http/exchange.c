@@ -7,9 +7,9 @@
 
 #include "api/http/internal.h"
 #include "api/parsers/text/slice.h"
-#include "core/base/clock.h"
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/log.h"
 
 static Connection *connection_of(struct MHD_Connection *library)
 {

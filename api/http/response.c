@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "api/http/internal.h"
-#include "core/base/clock.h"
+#include "core/base/system/clock.h"
 
 enum { STREAM_BLOCK_BYTES = 16 << 10 };
 

@@ -3,8 +3,8 @@
 #include <sys/resource.h>
 
 #include "api/http/internal.h"
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 
 enum {
     PATROL_MS = 100,

@@ -4,7 +4,7 @@
 
 #include "api/http/exchange.h"
 #include "core/base/error.h"
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 typedef struct {
     Path tls_certificate, tls_key; /* PEM files; both empty for plain HTTP */

@@ -10,9 +10,9 @@
 #include "api/job_json.h"
 #include "api/jobs/handlers.h"
 #include "api/jobs/table_pipe.h"
-#include "core/base/clock.h"
 #include "core/base/memory.h"
-#include "core/base/parse.h"
+#include "core/base/system/clock.h"
+#include "core/base/text/parse.h"
 #include "core/jobs/users/users.h"
 
 enum { IDS_IN_A_SEGMENT = 1000000 };

@@ -8,9 +8,9 @@
 #include "api/job_json.h"
 #include "api/jobs/handlers.h"
 #include "api/parsers/bodies/fields.h"
-#include "core/base/clock.h"
 #include "core/base/memory.h"
-#include "core/base/parse.h"
+#include "core/base/system/clock.h"
+#include "core/base/text/parse.h"
 #include "core/jobs/users/users.h"
 
 enum { USUAL_LIFE_SECONDS = 3600, LONGEST_LIFE_SECONDS = 30 * 86400 };

@@ -6,7 +6,7 @@
 #include "api/jobs/handlers.h"
 #include "api/parsers/text/percent.h"
 #include "core/base/memory.h"
-#include "core/base/parse.h"
+#include "core/base/text/parse.h"
 
 enum { USUAL_PAGE = 100, LONGEST_PAGE = 1000 };
 

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/log.h"
 
 enum { PIECE_BYTES = 64 << 10, READS_IN_A_TURN = 16 };
 

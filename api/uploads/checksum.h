@@ -5,7 +5,7 @@
 
 #include "api/http/exchange.h"
 #include "api/parsers/headers/digest_header.h"
-#include "core/base/digest.h"
+#include "core/base/system/digest.h"
 
 typedef struct {
     Digests of_content, of_representation; /* Content-Digest and Repr-Digest */

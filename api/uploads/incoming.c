@@ -4,7 +4,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 enum { FLUSH_BYTES = 8 << 20 };
 

@@ -8,8 +8,8 @@
 #include "api/parsers/headers/tus_metadata.h"
 #include "api/uploads/handlers.h"
 #include "api/uploads/tus.h"
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 #include "core/jobs/intake/uploads.h"
 
 static const char VERSION[] = "1.0.0";

@@ -9,8 +9,8 @@
 #include "api/uploads/handlers.h"
 #include "api/uploads/incoming.h"
 #include "api/uploads/tus.h"
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 #include "core/jobs/intake/uploads.h"
 
 static const double SILENT_SECONDS = 2;

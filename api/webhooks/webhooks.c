@@ -8,9 +8,9 @@
 #include <stdlib.h>
 
 #include "api/job_json.h"
-#include "core/base/clock.h"
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/log.h"
 #include "core/base/version.h"
 #include "core/jobs/deliveries.h"
 

@@ -10,8 +10,8 @@
 #include <unistd.h>
 
 #include "client/interrupt.h"
-#include "core/base/file.h"
 #include "core/base/memory.h"
+#include "core/base/system/file.h"
 
 enum { PIECE_BYTES = 1 << 20 };
 

@@ -12,8 +12,8 @@
 #include "client/files/deliver.h"
 #include "client/interrupt.h"
 #include "core/audio/reader.h"
-#include "core/base/file.h"
 #include "core/base/memory.h"
+#include "core/base/system/file.h"
 
 typedef struct {
     TaskList list;

@@ -4,7 +4,7 @@
 
 #include "client/arguments.h"
 #include "client/files/inputs.h"
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 /* Whether OUTPUT and the other flags name folders. */
 bool layout_is_batch(const Arguments *arguments, const TaskList *list);

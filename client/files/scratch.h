@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 /* In $TMPDIR, /var/tmp or /tmp: the first with room for `bytes`, or else the roomiest. Remove it with folder_remove. */
 bool scratch_make(int64_t bytes, Path *folder, Error *error);

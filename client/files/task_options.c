@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 /* Sets `key` to what the file's extension stands for, unless the user has asked for something else. */
 static bool set_by_extension(Options *options, const char *key, const char *meant, const char *path, Error *error)

@@ -7,7 +7,7 @@
 
 #include "client/terminal/terminal.h"
 #include "core/base/memory.h"
-#include "core/base/parse.h"
+#include "core/base/text/parse.h"
 #include "core/pipeline/score/score.h"
 
 static const char HELP[] =

@@ -6,7 +6,7 @@
 #include "client/member.h"
 #include "client/terminal/findings.h"
 #include "client/terminal/terminal.h"
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/math/scalar.h"
 
 enum { PAGE_JOBS = 500, MINUTE_CHARACTERS = sizeof "2000-01-01T00:00" - 1 };

@@ -6,8 +6,8 @@
 
 #include "client/interrupt.h"
 #include "client/remote/libcurl.h"
-#include "core/base/file.h"
 #include "core/base/memory.h"
+#include "core/base/system/file.h"
 #include "core/base/version.h"
 #include "core/math/scalar.h"
 

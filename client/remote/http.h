@@ -5,7 +5,7 @@
 
 #include "client/terminal/progress.h"
 #include "core/base/error.h"
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 enum { CALL_MOST_HEADERS = 4 };
 

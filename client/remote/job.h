@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/remote/server.h"
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 /* "/v1/jobs/ID" and then `rest`. `id` may also be the job's URL. */
 Path job_path(const Server *server, const char *id, const char *rest);

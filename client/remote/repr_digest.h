@@ -4,7 +4,7 @@
 #include <openssl/evp.h>
 #include <stdio.h>
 
-#include "core/base/digest.h"
+#include "core/base/system/digest.h"
 
 typedef struct {
     char text[64];

@@ -6,9 +6,9 @@
 #include "client/interrupt.h"
 #include "client/member.h"
 #include "client/terminal/terminal.h"
-#include "core/base/clock.h"
-#include "core/base/file.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/file.h"
 #include "core/math/scalar.h"
 
 static const char USUAL_URL[] = "http://127.0.0.1:7833", SPACES[] = " \t\r\n";

@@ -12,7 +12,7 @@
 #include "client/files/scratch.h"
 #include "client/interrupt.h"
 #include "client/remote/repr_digest.h"
-#include "core/base/parse.h"
+#include "core/base/text/parse.h"
 
 static const char TUS_VERSION[] = "Tus-Resumable: 1.0.0";
 static const double CONFLICT_PAUSE_SECONDS = 1;

@@ -8,9 +8,9 @@
 #include "client/member.h"
 #include "client/terminal/findings.h"
 #include "client/terminal/terminal.h"
-#include "core/base/clock.h"
-#include "core/base/file.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/file.h"
 
 static const char HEADER[] =
     "file,input,output,status,review,reasons,clicks,noise_dbfs,alpha,stages,description,warnings,error\n";

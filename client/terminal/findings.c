@@ -5,7 +5,7 @@
 #include "client/member.h"
 #include "client/terminal/terminal.h"
 #include "core/base/memory.h"
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 #include "core/math/scalar.h"
 
 enum { SPARKLINE_STEPS = 32, SPARKLINE_LEVELS = 8, MOST_REASONS = 3 };

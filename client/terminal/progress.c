@@ -4,8 +4,8 @@
 
 #include "client/interrupt.h"
 #include "client/terminal/terminal.h"
-#include "core/base/clock.h"
-#include "core/base/text.h"
+#include "core/base/system/clock.h"
+#include "core/base/text/text.h"
 #include "core/math/scalar.h"
 
 static const double REDRAW_SECONDS = 0.1, LINE_SECONDS = 10;

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "core/base/memory.h"
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 enum { USUAL_COLUMNS = 80 };
 

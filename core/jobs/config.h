@@ -1,7 +1,7 @@
 /* The queue's settings. A plain value: copy it freely. */
 #pragma once
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/pipeline/pipeline.h"
 
 typedef enum { EXECUTOR_THREADS, EXECUTOR_SLURM } ExecutorKind;

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "core/base/clock.h"
+#include "core/base/system/clock.h"
 #include "core/jobs/sharing/forecast.h"
 
 static Error *next_problem(Health *health)

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "core/base/clock.h"
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/log.h"
 #include "core/jobs/life/ending.h"
 #include "core/jobs/life/listeners.h"
 #include "core/jobs/life/recovery.h"

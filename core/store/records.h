@@ -4,8 +4,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "core/base/digest.h"
 #include "core/base/error.h"
+#include "core/base/system/digest.h"
 
 enum { ID_LETTERS = 24, USER_NAME_BYTES = 65, LINK_SECRET_BYTES = 32, JOB_NO_SCORE = -1 };
 

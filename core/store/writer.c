@@ -7,9 +7,9 @@
 #include <sys/queue.h>
 #include <unistd.h>
 
-#include "core/base/clock.h"
-#include "core/base/file.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/file.h"
 #include "core/store/sql/sql.h"
 
 static const double LONGEST_SILENCE_SECONDS = 5;

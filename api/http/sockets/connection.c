@@ -7,8 +7,8 @@
 #include <sys/ioctl.h>
 
 #include "api/http/internal.h"
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 
 static void name_peer(Connection *connection)
 {

@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "api/http/internal.h"
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 
 enum { DISCARDED_BYTES = 64 << 10 };
 static const double SILENCE_SECONDS = 5;

@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "api/http/internal.h"
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 
 enum { ACCEPTS_IN_A_TURN = 64, UNSENT_BYTES = 256 << 10 };
 static const double FAIR_CHANCE_SECONDS = 0.25; /* for a new connection to send its request */

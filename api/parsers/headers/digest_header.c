@@ -5,7 +5,7 @@
 
 #include "api/parsers/text/base64.h"
 #include "api/parsers/text/slice.h"
-#include "core/base/digest.h"
+#include "core/base/system/digest.h"
 
 static const struct {
     const char *name;

@@ -4,7 +4,7 @@
 #include <stdint.h>
 
 #include "core/base/error.h"
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 typedef enum { ALGORITHM_SHA256, ALGORITHM_SHA512, ALGORITHMS } Algorithm;
 

@@ -1,7 +1,7 @@
 /* Content-Disposition and the parameters of other headers, as real clients write them; and names for downloads. */
 #pragma once
 
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 /* Appends the value of `name` in "type; name=value; ...", quoted or not. False if the header is NULL or lacks it. */
 bool disposition_parameter(const char *header, const char *name, Text *value);

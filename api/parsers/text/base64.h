@@ -1,7 +1,7 @@
 /* Base64 with the standard alphabet, by libcrypto. */
 #pragma once
 
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 void base64_append(Text *text, const void *bytes, size_t length);
 

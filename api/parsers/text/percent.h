@@ -2,7 +2,7 @@
 #pragma once
 
 #include "api/parsers/text/slice.h"
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 /* Leaves only letters, digits and "-._~" as they are. */
 void percent_append(Text *text, const char *plain);

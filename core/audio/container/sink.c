@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/math/scalar.h"
 
 enum { COPIED_AT_ONCE = 65536 };

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "core/audio/container/sniff.h"
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/math/scalar.h"
 
 enum { MOST_LEADING_TAGS = 16, ID3_HAS_FOOTER = 0x10, ID3_VERSION_1_BYTES = 128, SEARCHED_AT_ONCE = 4096 };

@@ -7,8 +7,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 #include "core/jobs/intake/staging.h"
 #include "core/jobs/intake/uploads.h"
 #include "core/jobs/sharing/forecast.h"

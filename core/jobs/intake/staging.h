@@ -3,7 +3,7 @@
 
 #include <stdatomic.h>
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/pipeline/pipeline.h"
 #include "core/store/store.h"
 

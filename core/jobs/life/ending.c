@@ -3,9 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/base/clock.h"
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/log.h"
 #include "core/jobs/state/chores.h"
 
 static const double RETRY_SECONDS = 1;

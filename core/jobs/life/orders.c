@@ -1,8 +1,8 @@
 /* Cancelling and deleting a job. Retention deletes in the same way. */
 #include <stdlib.h>
 
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/log.h"
 #include "core/jobs/life/ending.h"
 #include "core/jobs/state/chores.h"
 

@@ -1,6 +1,6 @@
 #include "core/jobs/life/recovery.h"
 
-#include "core/base/log.h"
+#include "core/base/system/log.h"
 #include "core/jobs/life/ending.h"
 
 static void book_jobs(void *context, const Holding *holding)

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 #include "core/jobs/life/ending.h"
 #include "core/jobs/life/listeners.h"
 #include "core/jobs/sharing/forecast.h"

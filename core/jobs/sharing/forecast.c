@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/base/clock.h"
+#include "core/base/system/clock.h"
 
 /* The parts of a usual job's time. The last hundredth of progress is kept for the end itself. */
 static const double PLAN_PART = 0.08, SEGMENTS_PART = 0.86, ASSEMBLE_PART = 0.05;

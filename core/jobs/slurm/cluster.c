@@ -7,9 +7,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/base/clock.h"
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/log.h"
 #include "core/jobs/slurm/talk/round.h"
 #include "core/jobs/slurm/trouble.h"
 #include "core/jobs/state/chores.h"

@@ -2,8 +2,8 @@
 
 #include <stddef.h>
 
-#include "core/base/clock.h"
-#include "core/base/log.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/log.h"
 
 static const double SUBMIT_RETRY_SECONDS = 5;
 

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "core/base/log.h"
 #include "core/base/memory.h"
+#include "core/base/system/log.h"
 #include "core/jobs/state/queue_state.h"
 
 typedef struct {

@@ -10,8 +10,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "core/base/clock.h"
-#include "core/base/log.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/log.h"
 
 bool state_folder_make(const char *folder, Error *error)
 {

@@ -9,7 +9,7 @@
  * and a sweep at the start puts that right. */
 #pragma once
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/store/store.h"
 
 /* Makes it if need be, for its owner's eyes alone. */

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 #include "core/jobs/sharing/forecast.h"
 #include "core/jobs/steps/results.h"
 

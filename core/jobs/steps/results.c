@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "core/base/clock.h"
-#include "core/base/log.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/log.h"
 #include "core/jobs/life/ending.h"
 #include "core/jobs/sharing/forecast.h"
 #include "core/jobs/steps/dispatch.h"

@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <sys/queue.h>
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/pipeline/pipeline.h"
 #include "core/store/records.h"
 

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "core/base/clock.h"
+#include "core/base/system/clock.h"
 #include "core/jobs/state/folder.h"
 
 static bool become_owner_of(const char *folder, Error *error)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/audio/writer.h"
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 /* Start from {0}. */
 typedef struct {

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <sys/stat.h>
 
-#include "core/base/digest.h"
+#include "core/base/system/digest.h"
 
 static bool add_file(json_t *list, const Listed *file, bool with_digest, const Watch *watch, Error *error)
 {

@@ -5,8 +5,8 @@
 
 #include "core/audio/pcm.h"
 #include "core/audio/quantiser.h"
-#include "core/base/digest.h"
 #include "core/base/memory.h"
+#include "core/base/system/digest.h"
 #include "core/math/scalar.h"
 #include "core/pipeline/output/access.h"
 #include "core/pipeline/output/audio_file.h"

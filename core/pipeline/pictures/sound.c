@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "core/audio/reader.h"
-#include "core/base/file.h"
 #include "core/base/memory.h"
+#include "core/base/system/file.h"
 #include "core/math/scalar.h"
 #include "core/pipeline/pipeline.h"
 

@@ -1,7 +1,7 @@
 /* A restoration's folder, opened for one step: its request, its plan and the names of its files. */
 #pragma once
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/pipeline/pipeline.h"
 #include "core/pipeline/steps/layout.h"
 #include "core/pipeline/survey/measure.h"

@@ -1,7 +1,7 @@
 /* The recording's samples at any position: from the original, or from a spooled copy where that cannot be sought. */
 #pragma once
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/pipeline/survey/measure.h"
 
 /* Writes work/spool, as raw samples. For a recording that can be sought, every call does nothing. */

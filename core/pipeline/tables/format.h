@@ -10,7 +10,7 @@
 
 #include <stdint.h>
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "core/restorers/log.h"
 
 #define TABLE_MAGIC "shellac1"

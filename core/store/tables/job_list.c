@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 #include "core/store/tables/job_rows.h"
 
 enum { INDEXED_LETTERS = 3 };

@@ -1,7 +1,7 @@
 /* The table of jobs. In its SQL a state is its number: 0 is queued, 1 is running, and from 2 on a job has ended. */
 #include <stdlib.h>
 
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 #include "core/store/tables/job_rows.h"
 
 /* Two lists in one order: what a job has from the start, and what it has at its end. */

@@ -5,7 +5,7 @@
 
 #include "core/audio/metadata/metadata.h"
 #include "core/audio/writer.h"
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 #include "tests/fuzz/fuzz.h"
 
 enum { FRAMES = 3, MOST_CHANNELS = 16 };

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "api/parsers/bodies/multipart.h"
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 TestSuite(multipart, .timeout = 120);
 

@@ -8,8 +8,8 @@
 #include "core/audio/quantiser.h"
 #include "core/audio/reader.h"
 #include "core/audio/writer.h"
-#include "core/base/file.h"
 #include "core/base/memory.h"
+#include "core/base/system/file.h"
 #include "core/math/scalar.h"
 
 TestSuite(audio_files, .timeout = 120);

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "core/base/memory.h"
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 #include "core/jobs/slurm/talk/answers.h"
 
 TestSuite(slurm_answers, .timeout = 120);

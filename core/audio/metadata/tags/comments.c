@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "core/base/parse.h"
+#include "core/base/text/parse.h"
 #include "core/math/scalar.h"
 
 enum { MOST_COMMENTS = 1 << 16, PICTURE_MEASURES_BYTES = 16 };

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 #define STATUS_FORMAT "{s:i, s:f, s:f, s:i, s:s, s:s}"
 

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/base/clock.h"
-#include "core/base/file.h"
-#include "core/base/log.h"
-#include "core/base/parse.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/file.h"
+#include "core/base/system/log.h"
+#include "core/base/text/parse.h"
 #include "core/base/version.h"
 #include "core/jobs/slurm/node/status.h"
 #include "core/pipeline/pipeline.h"

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "core/base/parse.h"
-#include "core/base/text.h"
+#include "core/base/text/parse.h"
+#include "core/base/text/text.h"
 #include "core/base/version.h"
 
 /* The states of squeue(1). Any other is a wait, whose reason tells more. */

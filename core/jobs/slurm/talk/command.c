@@ -10,8 +10,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 
 enum { OUTPUT, COMPLAINT, STREAMS, POLL_MS = 50 };
 

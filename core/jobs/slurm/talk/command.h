@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 
 #include "core/base/error.h"
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 /* Appends its standard output to `output`. Any exit status but 0 is an error that quotes its complaint. The command is
  * killed if it takes a minute, or once `must_stop` is set. */

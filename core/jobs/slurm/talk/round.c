@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/base/clock.h"
 #include "core/base/memory.h"
+#include "core/base/system/clock.h"
 #include "core/base/version.h"
 #include "core/jobs/slurm/node/task.h"
 #include "core/jobs/slurm/talk/command.h"

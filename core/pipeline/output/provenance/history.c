@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 #include "core/base/version.h"
 
 static bool starts_with_any(const char *key, const char *const *beginnings)

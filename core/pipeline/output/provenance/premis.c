@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/base/digest.h"
+#include "core/base/system/digest.h"
 
 enum { DEEPEST = 8, LONGEST_NAME = 48 };
 

@@ -3,6 +3,6 @@
 
 #include <jansson.h>
 
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 void premis_write(const json_t *report, Text *text);

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "core/base/clock.h"
-#include "core/base/file.h"
+#include "core/base/system/clock.h"
+#include "core/base/system/file.h"
 #include "core/base/version.h"
 #include "core/math/cpu.h"
 #include "core/pipeline/output/provenance/premis.h"

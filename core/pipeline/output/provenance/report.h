@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/audio/format.h"
-#include "core/base/digest.h"
+#include "core/base/system/digest.h"
 #include "core/pipeline/output/output.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* The EVP interface would first load OpenSSL's providers, which costs more than hashing a short clip. */
 #define OPENSSL_SUPPRESS_DEPRECATED
-#include "core/base/digest.h"
+#include "core/base/system/digest.h"
 
 #include <errno.h>
 #include <fcntl.h>

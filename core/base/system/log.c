@@ -1,4 +1,4 @@
-#include "core/base/log.h"
+#include "core/base/system/log.h"
 
 #include <stdarg.h>
 #include <stdint.h>
@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 /* JOURNAL_STREAM is inherited, so it counts only if it names our own standard error. */
 static bool writes_to_journal(void)

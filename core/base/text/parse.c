@@ -1,4 +1,4 @@
-#include "core/base/parse.h"
+#include "core/base/text/parse.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -1,4 +1,4 @@
-#include "core/base/clock.h"
+#include "core/base/system/clock.h"
 
 #include <stdio.h>
 #include <time.h>

@@ -1,4 +1,4 @@
-#include "core/base/file.h"
+#include "core/base/system/file.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "core/base/text.h"
+#include "core/base/text/text.h"
 
 #include <ctype.h>
 #include <stdarg.h>
