@@ -12,7 +12,7 @@ Tally tally_begin(const Arguments *arguments, bool is_batch)
     return (Tally){.arguments = arguments,
                    .is_batch = is_batch,
                    .words = layout_takes_standard_output(arguments) ? stderr : stdout,
-                   .summary = arguments->summary ? summary_open(arguments->summary) : NULL};
+                   .summary = arguments->summary ? summary_open(arguments) : NULL};
 }
 
 /* Takes `details`. */

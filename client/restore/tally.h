@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "client/arguments.h"
-#include "client/restore/summary.h"
+#include "client/summary/summary.h"
 
 typedef struct {
     const Arguments *arguments;

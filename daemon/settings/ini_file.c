@@ -10,8 +10,8 @@
 #include <unistd.h>
 
 #include "core/base/memory.h"
+#include "core/base/text/plain_text.h"
 #include "daemon/settings/keys.h"
-#include "daemon/settings/plain_text.h"
 
 enum { LONGEST_LINE = 8192, LARGEST_FILE_BYTES = 1 << 20, MOST_KEYS = 128 };
 
@@ -111,7 +111,7 @@ static int on_pair(void *context, const char *section, const char *name, const c
 bool settings_parse(DaemonSettings *settings, const char *bytes, size_t length, const char *path, Error *error)
 {
     Text plain = {0};
-    if (!plain_text_append(&plain, bytes, length))
+    if (!plain_text_append_as_typed(&plain, bytes, length))
         return error_set(error, ERROR_USAGE, "bad_setting", "%s is not a text file: save it as plain text", path);
     Reading reading = {.settings = settings, .rest = slice_of(plain.bytes)};
     reading.folder = path_of("%s", dirname(path_of("%s", path).text));

@@ -80,6 +80,53 @@ class Batch(CommandCase):
         self.assertEqual((self.read("out/a.wav"), self.read("out/b.wav")[:4]), (b"kept", b"RIFF"))
         self.assertEqual(self.summary(), first)
 
+    def save_as_a_spreadsheet(self, rows, encoding="utf-8", **dialect):
+        text = io.StringIO()
+        writer = csv.DictWriter(text, rows[0], **dialect)
+        writer.writeheader()
+        writer.writerows(rows)
+        self.write("s.csv", text.getvalue().encode(encoding))
+
+    def test_the_findings_outlast_a_spreadsheet(self):
+        self.write('box/Café, "live".wav')
+        self.write("box/=1.wav")
+        self.write("box/z.wav", waves.wav_bytes([waves.music(8000, 8000, level=4)], 8000))
+        flags = ("-o", "out", "--summary", "s.csv", "--skip-existing")
+        self.restore("box", *flags)
+        first = self.summary()
+        german = [{**row, "review": f"{float(row['review']):g}".replace(".", ",")} for row in first]
+        turned = [{key.title(): row[key] for key in reversed(row)} for row in reversed(first)]
+        for rows, saving in ((first, {"encoding": "utf-8-sig"}), (german, {"encoding": "cp1252", "delimiter": ";"}),
+                             (first, {"encoding": "utf-16", "delimiter": "\t"}), (turned, {"quoting": csv.QUOTE_ALL})):
+            self.save_as_a_spreadsheet(rows, **saving)
+            self.restore("box", *flags)
+            self.assertEqual(self.summary(), first, saving)
+        self.restore("./box/", *flags)
+        self.assertEqual([row["review"] for row in self.summary()], [row["review"] for row in first])
+
+    def test_added_columns_are_kept_whatever_becomes_of_the_recording(self):
+        for name in "abc":
+            self.write(f"box/{name}.wav")
+        flags = ("box", "-o", "out", "--summary", "s.csv", "--skip-existing")
+        self.restore(*flags)
+        self.save_as_a_spreadsheet([{"Notes": f"{row['file']},\nheard", **row, "dB": "-3"} for row in self.summary()])
+        for name in "bc":
+            (self.here / f"out/{name}.wav").unlink()
+        self.write("box/c.wav", b"RIFF and no more")
+        self.write("box/d.wav")
+        self.restore(*flags, status=1)
+        self.assertEqual(sorted((row["file"], row["status"], row["Notes"], row["dB"]) for row in self.summary()),
+                         [("a.wav", "done", "a.wav, heard", "-3"), ("b.wav", "done", "b.wav, heard", "-3"),
+                          ("c.wav", "failed", "c.wav, heard", "-3"), ("d.wav", "done", "", "")])
+
+    def test_a_summary_that_cannot_be_read_is_pointed_out(self):
+        self.write("box/a.wav")
+        self.write("out/a.wav")
+        self.write("s.csv", b"PK\3\4\0\0")
+        done = self.restore("box", "-o", "out", "--summary", "s.csv", "--skip-existing")
+        self.assertIn("s.csv is not CSV", done.stderr)
+        self.assertEqual([row["status"] for row in self.summary()], ["skipped"])
+
     def test_the_findings_so_far_outlast_a_kill(self):
         self.write("box/a.wav")
         self.write("box/b.wav")

@@ -1,4 +1,4 @@
-#include "daemon/settings/plain_text.h"
+#include "core/base/text/plain_text.h"
 
 #include <iconv.h>
 #include <stdint.h>
@@ -7,11 +7,12 @@
 
 #include "core/base/memory.h"
 
-/* The first that matches is taken. */
+/* The first that matches is taken. The first SAVING_MARKS are those that saving a file leaves. */
 static const char *const REPLACEMENTS[][2] = {
-    {"\r\n", "\n"},   {"\r", "\n"},     {"\uFEFF", ""},  {"\u200B", ""},  {"\u00A0", " "}, {"\u202F", " "},
-    {"\u201C", "\""}, {"\u201D", "\""}, {"\u2018", "'"}, {"\u2019", "'"}, {"\x1A", ""},
+    {"\r\n", "\n"},  {"\r", "\n"},     {"\uFEFF", ""},   {"\x1A", ""},    {"\u200B", ""},  {"\u00A0", " "},
+    {"\u202F", " "}, {"\u201C", "\""}, {"\u201D", "\""}, {"\u2018", "'"}, {"\u2019", "'"},
 };
+enum { SAVING_MARKS = 4 };
 
 /* Without a mark, the zero half of the first letter tells. */
 static const char *wide_encoding(const char *bytes, size_t length)
@@ -37,14 +38,14 @@ static bool append_converted(Text *text, const char *encoding, const char *bytes
     return is_whole;
 }
 
-static void append_replaced(Text *plain, const char *at)
+static void append_replaced(Text *plain, const char *at, size_t replacements)
 {
     text_append(plain, "", 0);
     while (*at) {
         size_t i = 0;
-        while (i < COUNT_OF(REPLACEMENTS) && strncmp(at, REPLACEMENTS[i][0], strlen(REPLACEMENTS[i][0])) != 0)
+        while (i < replacements && strncmp(at, REPLACEMENTS[i][0], strlen(REPLACEMENTS[i][0])) != 0)
             i++;
-        if (i == COUNT_OF(REPLACEMENTS)) {
+        if (i == replacements) {
             text_append(plain, at++, 1);
         } else {
             text_append(plain, REPLACEMENTS[i][1], strlen(REPLACEMENTS[i][1]));
@@ -53,7 +54,7 @@ static void append_replaced(Text *plain, const char *at)
     }
 }
 
-bool plain_text_append(Text *plain, const char *bytes, size_t length)
+static bool append_plain(Text *plain, const char *bytes, size_t length, size_t replacements)
 {
     const char *encoding = wide_encoding(bytes, length);
     Text narrow = {0};
@@ -61,7 +62,17 @@ bool plain_text_append(Text *plain, const char *bytes, size_t length)
     const bool is_text =
         (!encoding || append_converted(&narrow, encoding, bytes, length)) && strlen(narrow.bytes) == narrow.length;
     if (is_text)
-        append_replaced(plain, narrow.bytes);
+        append_replaced(plain, narrow.bytes, replacements);
     text_free(&narrow);
     return is_text;
+}
+
+bool plain_text_append(Text *plain, const char *bytes, size_t length)
+{
+    return append_plain(plain, bytes, length, SAVING_MARKS);
+}
+
+bool plain_text_append_as_typed(Text *plain, const char *bytes, size_t length)
+{
+    return append_plain(plain, bytes, length, COUNT_OF(REPLACEMENTS));
 }

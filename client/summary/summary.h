@@ -4,12 +4,14 @@
 
 #include <jansson.h>
 
+#include "client/arguments.h"
 #include "client/files/inputs.h"
 
 typedef struct Summary Summary;
 
-/* Reads what an earlier run left at `path`, so that a file which is skipped now keeps the findings it had then. */
-Summary *summary_open(const char *path);
+/* Reads what an earlier run left, so that a file which is skipped now keeps the findings it had then, and every file
+ * keeps its notes. */
+Summary *summary_open(const Arguments *arguments);
 
 void summary_add_done(Summary *summary, const Task *task, const json_t *outcome);
 void summary_add_skipped(Summary *summary, const Task *task);
