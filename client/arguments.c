@@ -16,7 +16,6 @@ enum {
     SAVES = COMMAND_RESTORE | COMMAND_FETCH,
     USUAL_LIMIT = 50,
     USUAL_PATIENCE_SECONDS = 300, /* outlasts the reboot of a server */
-    NEAR_ENOUGH_EDITS = 3,
 };
 
 typedef enum { FLAG_SWITCH, FLAG_TEXT, FLAG_COUNT, FLAG_OPTION, FLAG_SET } FlagKind;
@@ -67,6 +66,9 @@ static const Flag FLAGS[] = {
 
 static bool refuse_flag(Command command, const char *word, const char *name, Error *error)
 {
+    if (command & MAKES && options_has_key(name))
+        return error_set(error, ERROR_USAGE, "usage", "%s is an option of the job, and no flag: write --set %s=VALUE",
+                         name, name);
     const Flag *nearest = NULL;
     int least = NEAR_ENOUGH_EDITS;
     for (const Flag *flag = FLAGS; flag < FLAGS + COUNT_OF(FLAGS); flag++) {

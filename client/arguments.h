@@ -18,6 +18,8 @@ typedef enum {
 } Command;
 
 /* Texts point into argv or the environment, and are NULL where not given. */
+enum { NEAR_ENOUGH_EDITS = 3 }; /* a word that takes fewer to become a command or a flag is taken for a slip */
+
 typedef struct {
     char **operands;
     int operand_count;

@@ -14,6 +14,7 @@
 #include "client/restore/restore.h"
 #include "client/terminal/terminal.h"
 #include "core/base/memory.h"
+#include "core/base/system/file.h"
 #include "core/base/version.h"
 
 typedef struct {
@@ -89,9 +90,14 @@ static int run_named(int argc, char **argv)
     Error error;
     if (argv[0][0] == '-')
         error_set(&error, ERROR_USAGE, "usage", "a command must come before %s: see `shellac --help`", argv[0]);
-    else
+    else if (text_distance(argv[0], nearest->name) < NEAR_ENOUGH_EDITS)
         error_set(&error, ERROR_USAGE, "usage",
                   "unknown command \"%s\": did you mean `shellac %s`? See `shellac --help`", argv[0], nearest->name);
+    else if (file_exists(argv[0]))
+        error_set(&error, ERROR_USAGE, "usage", "a command must come first, as in: shellac restore %s -o OUTPUT",
+                  argv[0]);
+    else
+        error_set(&error, ERROR_USAGE, "usage", "unknown command \"%s\": `shellac --help` lists them", argv[0]);
     return terminal_fail(NULL, &error);
 }
 

@@ -8,7 +8,9 @@
 
 static void add_value(Text *line, const json_t *value)
 {
-    if (json_is_number(value))
+    if (json_is_integer(value))
+        text_printf(line, "%lld", json_integer_value(value));
+    else if (json_is_number(value))
         text_printf(line, "%.10g", json_number_value(value));
     else if (json_is_string(value))
         text_printf(line, "%s", json_string_value(value));
@@ -23,8 +25,11 @@ static void add_range(Text *line, const json_t *option)
     size_t index = 0;
     json_array_foreach (choices, index, choice)
         text_printf(line, "%s%s", index ? "|" : "", json_string_value(choice));
-    if (json_is_number(least) && json_is_number(most))
-        text_printf(line, "%.10g to %.10g", json_number_value(least), json_number_value(most));
+    if (json_is_number(least) && json_is_number(most)) {
+        add_value(line, least);
+        text_printf(line, " to ");
+        add_value(line, most);
+    }
     if (!line->length)
         text_printf(line, "%s", member_text(option, "type"));
     if (*member_text(option, "unit"))

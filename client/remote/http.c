@@ -207,6 +207,15 @@ static CURLcode perform(Http *http, Exchange *exchange)
     return code;
 }
 
+static const char *cure_for(const Http *http, CURLcode code)
+{
+    if (code == CURLE_PEER_FAILED_VERIFICATION)
+        return ". To trust a certificate of your own, name its file in CURL_CA_BUNDLE";
+    if (code == CURLE_GOT_NOTHING && strncmp(http->base_url, "https:", strlen("https:")) != 0)
+        return ". If it has a certificate, its address begins with https://";
+    return code == CURLE_COULDNT_CONNECT ? ". Start shellacd, or name another with --server" : "";
+}
+
 static bool may_pass(CURLcode code)
 {
     static const CURLcode PASSING[] = {
@@ -232,7 +241,7 @@ HttpResult http_send(Http *http, const Call *call, Error *error)
         return HTTP_FAILED;
     }
     error_set(error, code == CURLE_URL_MALFORMAT ? ERROR_USAGE : ERROR_SYSTEM, "unreachable",
-              "cannot reach shellacd at %s: %s", http->base_url,
-              *http->reason ? http->reason : http->curl.easy_strerror(code));
+              "cannot reach shellacd at %s: %s%s", http->base_url,
+              *http->reason ? http->reason : http->curl.easy_strerror(code), cure_for(http, code));
     return may_pass(code) ? HTTP_BROKEN : HTTP_FAILED;
 }

@@ -10,6 +10,8 @@ typedef struct Options Options;
 Options *options_new(void);
 void options_free(Options *options);
 
+bool options_has_key(const char *key);
+
 /* Checks one value; a later one for the same key wins. A refusal (ERROR_USAGE: unknown_option, bad_option) names the
  * key, and the allowed range or the nearest known key. */
 bool options_set(Options *options, const char *key, const char *value, Error *error);

@@ -27,6 +27,11 @@ void options_free(Options *options)
     free(options);
 }
 
+bool options_has_key(const char *key)
+{
+    return key_find(key, &(Key){0}, NULL);
+}
+
 bool options_set(Options *options, const char *key, const char *value, Error *error)
 {
     Key known;

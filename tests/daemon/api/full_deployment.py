@@ -8,7 +8,7 @@ import subprocess
 import types
 
 from support.daemon import PATIENCE_SECONDS, SLOW, Client, DaemonCase, job_path, long_wav, poll, short_wav
-from support.programs import ROOT, SHELLACD
+from support.programs import ROOT, SHELLACD, shellac
 from support.tools import make_certificate, nginx, run
 from support.wire import begin_upload, send_piece
 
@@ -24,6 +24,12 @@ class Tls(DaemonCase):
         self.assertEqual((self.scratch / "back").read_bytes(), audio)
         self.assert_problem(daemon.post("/v1/jobs", bytes(40 << 20)), 413)
         self.assert_problem(daemon.post("/v1/jobs", iter([bytes(1 << 20)] * 40)), 413)
+
+    def test_the_command_says_how_to_reach_a_daemon_with_its_own_certificate(self):
+        daemon = self.start(settings=make_certificate(self.scratch, "first"))
+        for url, cure in ((daemon.url, "CURL_CA_BUNDLE"), (daemon.url.replace("https", "http"), "begins with https")):
+            self.assertIn(cure, shellac("jobs", "--server", url, "--patience", 0, check=False).stderr)
+        shellac("jobs", "--server", daemon.url, env={"CURL_CA_BUNDLE": str(daemon.settings["tls_certificate"])})
 
     def test_a_reload_changes_the_certificate_and_keeps_open_streams(self):
         first, second = make_certificate(self.scratch, "first"), make_certificate(self.scratch, "second")

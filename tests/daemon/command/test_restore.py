@@ -63,14 +63,20 @@ class OneRecording(CommandCase):
     def test_wrong_usage_is_status_2_and_names_the_cure(self):
         for flags, words in ((["--trcae", "t"], "--trace"), (["--set", "qualty=best"], "quality"),
                              (["--set", "seed"], "KEY=VALUE"), (["--threads", "0"], "1 to"), (["--trace"], "needs"),
+                             (["--quality", "best"], "--set quality="), (["--ekf.order=3"], "--set ekf.order="),
                              (["--set", "format=flac"], "does not agree"), (["-o", "b.mp3"], "--access"),
                              (["--residual", "r.flac"], "float WAV"), (["--uncertainty", "u.mp3"], "float WAV"),
                              (["--residual", "./b.wav"], "its own name"), (["--set", "webhook=http://a/"], "--server")):
             self.assertIn(words, self.restore("a.wav", "-o", "b.wav", *flags, status=2).stderr)
         self.assertIn("-o OUTPUT", self.restore("a.wav", status=2).stderr)
         self.assertIn("INPUT", self.restore("-o", "b.wav", status=2).stderr)
-        self.assertIn("restore", self.shellac("restor", status=2).stderr)
+        self.assertIn("`shellac restore`?", self.shellac("restor", status=2).stderr)
+        self.assertIn("shellac restore a.wav -o", self.shellac("a.wav", status=2).stderr)
+        self.assertNotIn("did you mean", self.shellac("delete", status=2).stderr)
         self.assertEqual(self.files(), ["a.wav"])
+
+    def test_the_listed_range_of_the_seed_is_exact(self):
+        self.assertIn(f"seed (0 to {2 ** 53 - 1};", self.shellac("restorers").stdout)
 
     def test_a_failure_is_status_1_and_leaves_the_old_output(self):
         self.write("text.wav", b"not a recording at all")

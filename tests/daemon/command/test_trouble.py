@@ -79,6 +79,7 @@ class Trouble(CommandCase):
         self.daemon.stop()
         done = self.restore("a.wav", "a.wav", "-o", "out", "--patience", "1", status=1)
         self.assertEqual(done.stderr.count(f"a.wav: cannot reach shellacd at {self.daemon.url}"), 2)
+        self.assertIn("Start shellacd", done.stderr)
 
     def test_a_job_that_is_still_being_made_when_a_proxy_gives_up_is_waited_for(self):
         self.connect()
