@@ -7,6 +7,7 @@
 
 #include "api/parsers/bodies/fields.h"
 #include "api/parsers/headers/disposition.h"
+#include "api/parsers/text/slice.h"
 #include "core/base/memory.h"
 
 enum { MOST_OVERHEAD_BYTES = 256 << 10 }; /* of a multipart body, besides its file */
@@ -99,6 +100,8 @@ bool form_begin(Form *form, const Exchange *exchange, Error *error)
     form->file_checksum = checksum_start(true, with_sha512);
     const char *type = exchange_header(exchange, "Content-Type");
     if (!multipart_is_type(type)) {
+        /* curl gives -d and --data-binary this same type, and -d drops a file's line ends and zeros. */
+        form->may_be_from_curl_d = slice_is(slice_of(type), "application/x-www-form-urlencoded");
         disposition_filename(exchange_header(exchange, "Content-Disposition"), &form->file_name);
         return true;
     }
@@ -160,13 +163,23 @@ static bool finish_bare(Form *form, Error *error)
     return is_read;
 }
 
+static bool check_json(const Form *form, ErrorKind kind, const char *code, Error *error)
+{
+    json_error_t why;
+    return form->multipart || !fields_are_bad_json(form->field_value.bytes, form->field_value.length, &why) ||
+           error_set(error, kind, code, "the body is not valid JSON, so it was taken for a recording. On line %d: %s",
+                     why.line, why.text);
+}
+
 static bool check_one_recording(const Form *form, Error *error)
 {
     const int given = form->has_file + (form->source != NULL) + (form->upload != NULL);
     if (!given)
         return error_set(error, ERROR_USAGE, "no_recording", "there is no recording: give upload=ID, source=JOB, or %s",
                          HOW_TO_SEND);
-    return given == 1 ||
+    if (given == 1)
+        return true;
+    return check_json(form, ERROR_USAGE, "several_recordings", error) &&
            error_set(error, ERROR_USAGE, "several_recordings", "give only one of a file, upload=ID and source=JOB");
 }
 
@@ -204,9 +217,24 @@ bool form_finish(Form *form, Error *error)
            name_after_file(form, error) && options_check(form->options, error);
 }
 
-bool form_may_hold_a_path(const Form *form)
+void form_explain_not_audio(const Form *form, Error *error)
 {
-    return form->multipart && form->has_file && !form->file_name.bytes && form->file.offset < PATH_MAX;
+    if (form->multipart) {
+        if (form->has_file && !form->file_name.bytes && form->file.offset < PATH_MAX)
+            error_set(error, error->kind, error->code,
+                      "the field file holds no recording: with curl, write -F file=@NAME, with the @");
+        return;
+    }
+    if (!form->has_file || strcmp(error->code, "not_audio") != 0 || !check_json(form, error->kind, error->code, error))
+        return;
+    json_t *fields = fields_parse(form->field_value.bytes, form->field_value.length);
+    if (json_object_size(fields))
+        error_set(error, error->kind, error->code,
+                  "the body has fields, and no recording: give upload=ID, source=JOB, or %s", HOW_TO_SEND);
+    else if (form->may_be_from_curl_d)
+        error_set(error, error->kind, error->code, "%s (with curl, send it by --data-binary @NAME, and never by -d)",
+                  error->message);
+    json_decref(fields);
 }
 
 void form_free(Form *form)

@@ -25,7 +25,7 @@ typedef struct {
     int64_t body_bytes;
     Text file_name;
     Text field_name, field_value; /* of the present part, unless it is the file; the value is also a short bare body */
-    bool is_in_file, field_has_filename;
+    bool is_in_file, field_has_filename, may_be_from_curl_d;
 } Form;
 
 /* Reads the headers and the query. Call form_free whether or not it fails. */
@@ -39,7 +39,7 @@ bool form_consume(Form *form, const char *bytes, size_t length, Error *error);
 /* After this the options are checked, and there is exactly one of a file, a source and an upload. */
 bool form_finish(Form *form, Error *error);
 
-/* Whether `file` came as a short plain field, as it does when curl's @ is forgotten. */
-bool form_may_hold_a_path(const Form *form);
+/* Rewords an ERROR_NOT_AUDIO where the fault seems to lie in how the recording was sent. */
+void form_explain_not_audio(const Form *form, Error *error);
 
 void form_free(Form *form);

@@ -27,11 +27,11 @@ static void free_submit(Submit *submit)
     free(submit);
 }
 
-/* curl gives -d and --data-binary this same type, and -d drops a file's line ends and zeros. */
-static bool may_be_from_curl_d(const Submit *submit)
+static void refuse_recording(const Submit *submit, Error error)
 {
-    const char *type = exchange_header(submit->call->exchange, "Content-Type");
-    return submit->form.has_file && slice_is(slice_of(type), "application/x-www-form-urlencoded");
+    if (error.kind == ERROR_NOT_AUDIO)
+        form_explain_not_audio(&submit->form, &error);
+    call_fail(submit->call, &error);
 }
 
 static void on_submitted(void *state, const Job *job, const Error *error)
@@ -42,14 +42,8 @@ static void on_submitted(void *state, const Job *job, const Error *error)
         exchange_note(call->exchange, "job", job->id.text);
         call_set_location(call, "jobs", &job->id);
     }
-    if (!job && error->kind == ERROR_NOT_AUDIO && form_may_hold_a_path(&submit->form))
-        call_refuse(call, 415, error->code,
-                    "the field file holds no recording: with curl, write -F file=@NAME, with the @");
-    else if (!job && strcmp(error->code, "not_audio") == 0 && may_be_from_curl_d(submit))
-        call_refuse(call, 415, error->code, "%s (with curl, send it by --data-binary @NAME, and never by -d)",
-                    error->message);
-    else if (!job)
-        call_fail(call, error);
+    if (!job)
+        refuse_recording(submit, *error);
     else if (submit->wants_result)
         waiting_for_result(call, job, !submit->can_be_found_again && !job->external_id && !job->webhook);
     else

@@ -55,3 +55,14 @@ json_t *fields_parse(const char *bytes, size_t length)
     }
     return fields;
 }
+
+bool fields_are_bad_json(const char *bytes, size_t length, json_error_t *why)
+{
+    const Slice body = slice_trim((Slice){bytes, length});
+    if (length > FIELDS_MOST_BYTES || !body.length || body.bytes[0] != '{')
+        return false;
+    json_t *given = json_loadb(bytes, length, 0, why);
+    const bool is_bad = !given;
+    json_decref(given);
+    return is_bad;
+}

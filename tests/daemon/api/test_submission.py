@@ -122,6 +122,13 @@ class Refused(SharedDaemonCase):
             self.refuses(415, None, body)
             self.refuses(415, None, *multipart(("file", body, "a.wav")))
 
+    def test_a_body_that_was_meant_as_fields_is_not_called_a_bad_recording(self):
+        self.refuses(415, "not_audio", b'{"source": "a",\n}', naming="not valid JSON")
+        self.refuses(415, "not_audio", b'{"\xff', naming="line 1")
+        self.refuses(400, "several_recordings", b'{"seed": 1,}', naming="not valid JSON", source="a")
+        for body in (b'{"restorer": "ekf"}', b"file=@side-a.flac"):
+            self.refuses(415, "not_audio", body, naming="-F file=@NAME")
+
     def test_a_forgotten_at_sign_is_pointed_out(self):
         self.refuses(415, None, *multipart(("file", "side-a.flac")), naming="file=@")
 
