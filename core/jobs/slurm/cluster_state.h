@@ -1,0 +1,50 @@
+/* What the daemon knows of its tasks. cluster.c starts each round from it, and reckon.c brings it up to date. */
+#pragma once
+
+#include "core/base/memory.h"
+#include "core/base/system/clock.h"
+#include "core/jobs/slurm/cluster.h"
+#include "core/jobs/slurm/talk/round.h"
+#include "core/jobs/slurm/trouble.h"
+
+typedef struct Task {
+    TAILQ_ENTRY(Task) link;
+    Step *step;
+    int64_t number; /* 0 until it is submitted */
+    int64_t terms;  /* the cluster's when it was submitted; 0 if it was adopted */
+    bool is_cancel_sent;
+    double heard_at; /* when it last showed life, or was last not running */
+} Task;
+
+struct Cluster {
+    Queue *queue;
+    const QueueConfig *config;
+    ClusterHooks hooks;
+    Path files_folder, program, name_prefix;
+
+    TAILQ_HEAD(, Task) tasks; /* a round's errands are the first of these, in order */
+    int64_t *strays;          /* to be cancelled */
+    int stray_count;
+
+    SlurmConfig asked; /* by the latest round */
+    int64_t terms;     /* counts the changes to what sbatch is asked for, from 1 */
+
+    Round round; /* the pool's, while is_busy */
+    bool is_busy, has_adopted;
+    atomic_bool is_stopping;
+    double polled_at;
+    Trouble trouble;
+};
+
+static inline void cluster_add_task(Cluster *cluster, Step *step, int64_t number)
+{
+    Task *task = memory_new(1, sizeof *task);
+    *task = (Task){.step = step, .number = number, .heard_at = clock_monotonic_seconds()};
+    TAILQ_INSERT_TAIL(&cluster->tasks, task, link);
+}
+
+static inline void cluster_add_stray(Cluster *cluster, int64_t number)
+{
+    cluster->strays = memory_resize(cluster->strays, cluster->stray_count + 1, sizeof number);
+    cluster->strays[cluster->stray_count++] = number;
+}
