@@ -6,7 +6,7 @@
 /* Appends a comma and the cell, which is made printable, and safe from being taken for a formula. */
 void csv_append_cell(Text *line, const char *text);
 
-/* Start from {text, separator}, where lines end in LF. The text must outlive it. */
+/* Start with `rest` as the text, whose lines end in LF, and a separator. The text must outlive it. */
 typedef struct {
     const char *rest;
     char separator;
