@@ -117,6 +117,7 @@ static void append_notes(Text *line, const CsvReader *reader, const Places *plac
         char *note = memory_copy_text(csv_cell(reader, places->notes[i]));
         for (char *at = note; (at = strpbrk(at, "\n\t"));)
             *at = ' ';
+        text_make_printable(note);
         if (parse_number(note, &(double){0}))
             text_printf(line, ",%s", note);
         else
