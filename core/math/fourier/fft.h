@@ -28,6 +28,12 @@ static inline float complex complex_of(float real, float imaginary)
     return __builtin_complex(real, imaginary);
 }
 
+/* As the operator, without its care for infinities, which takes a call. */
+static inline float complex complex_times(float complex a, float complex b)
+{
+    return complex_of(crealf(a) * crealf(b) - cimagf(a) * cimagf(b), crealf(a) * cimagf(b) + cimagf(a) * crealf(b));
+}
+
 static inline float complex_power(float complex z)
 {
     return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);

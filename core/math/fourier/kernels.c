@@ -7,9 +7,7 @@ void fourier_fold(const float complex *in, const float complex *twiddles, float 
 {
     for (int k = first; k <= half / 2; k++) {
         const float complex a = in[k], b = conjf(in[half - k]), even = scale * (a + b), odd = a - b;
-        const float re = crealf(twiddles[k]), im = cimagf(twiddles[k]);
-        const float complex turned =
-            complex_of(re * crealf(odd) - im * cimagf(odd), re * cimagf(odd) + im * crealf(odd));
+        const float complex turned = complex_times(odd, twiddles[k]);
         out[k] = even + turned;
         out[half - k] = conjf(even - turned);
     }
@@ -33,9 +31,15 @@ static void powers(const float complex *values, int count, float *out)
         out[k] = complex_power(values[k]);
 }
 
+static void apply_gains(const float complex *gains, int count, float complex *values)
+{
+    for (int k = 0; k < count; k++)
+        values[k] = complex_times(values[k], gains[k]);
+}
+
 FourierKernels fourier_kernels(CpuLevel cpu)
 {
-    FourierKernels kernels = {fourier_fold, multiply, add_products, powers};
+    FourierKernels kernels = {fourier_fold, multiply, add_products, powers, apply_gains};
     CPU_IF_AVX2(cpu, fourier_use_avx2(&kernels));
     return kernels;
 }

@@ -17,6 +17,7 @@ typedef struct {
     void (*multiply)(const float *a, const float *b, int64_t count, float *out);
     void (*add_products)(const float *a, const float *b, int64_t count, float *sums);
     void (*powers)(const float complex *values, int count, float *out);
+    void (*apply_gains)(const float complex *gains, int count, float complex *values);
 } FourierKernels;
 
 FourierKernels fourier_kernels(CpuLevel cpu);

@@ -62,7 +62,16 @@ static void powers(const float complex *values, int count, float *out)
         out[k] = complex_power(values[k]);
 }
 
+static void apply_gains(const float complex *gains, int count, float complex *values)
+{
+    int k = 0;
+    for (; k + PAIRS <= count; k += PAIRS)
+        _mm256_storeu_ps((float *)(values + k), times(load(values + k), load(gains + k)));
+    for (; k < count; k++)
+        values[k] = complex_times(values[k], gains[k]);
+}
+
 void fourier_use_avx2(FourierKernels *kernels)
 {
-    *kernels = (FourierKernels){fold, multiply, add_products, powers};
+    *kernels = (FourierKernels){fold, multiply, add_products, powers, apply_gains};
 }

@@ -5,6 +5,7 @@
 #include "core/math/filters/ar.h"
 #include "core/math/filters/highpass.h"
 #include "core/math/floats.h"
+#include "core/math/fourier/convolver.h"
 #include "core/math/fourier/correlator.h"
 #include "core/math/scalar.h"
 
@@ -33,6 +34,28 @@ Test(measures, the_correlator_agrees_with_the_direct_sum)
         cr_assert_float_eq(quick[lag], direct[lag], 1e-6 * direct[0]);
     correlator_close(&correlator);
     arena_free(&arena);
+}
+
+Test(measures, a_long_filter_whitens_as_the_direct_sum_does_each_way)
+{
+    enum { LONG = 200, COUNT = FRAMES - LONG };
+    float x[FRAMES], taps[LONG + 1], quick[COUNT], direct[COUNT];
+    fill_with_wander(x);
+    const ArKernels kernels = ar_kernels(CPU_PLAIN);
+    for (int way = 0; way < 4; way++) {
+        Arena arena = {0};
+        Convolver convolver = convolver_open(taps, LONG, way < 2 ? CPU_PLAIN : cpu_level(), &arena);
+        for (int k = 0; k <= LONG; k++)
+            taps[k] = cosf(k * k + way);
+        convolver_renew(&convolver);
+        const float *from = way % 2 ? x : x + LONG;
+        (way % 2 ? convolver_whiten_transposed : convolver_whiten)(&convolver, from, quick, COUNT);
+        (way % 2 ? ar_whiten_transposed : ar_whiten)(&kernels, taps, LONG, from, direct, COUNT);
+        for (int t = 0; t < COUNT; t++)
+            cr_assert_float_eq(quick[t], direct[t], 1e-3);
+        convolver_close(&convolver);
+        arena_free(&arena);
+    }
 }
 
 Test(measures, the_high_pass_is_one_filter_at_any_length)

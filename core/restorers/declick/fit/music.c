@@ -34,11 +34,13 @@ void music_open(Music *music, Arena *arena, Track *track, MusicScale scale, CpuL
         .residual = ARENA_NEW(arena, float, track->frames + 2 * TRACK_MARGIN) + TRACK_MARGIN,
         .correlator = correlator_open(size - order, size, cpu, arena),
     };
+    music->convolver = convolver_open(music->filter, order, cpu, arena);
 }
 
 void music_close(Music *music)
 {
     correlator_close(&music->correlator);
+    convolver_close(&music->convolver);
 }
 
 /* The window is centred on the block, or as near as the recording's ends allow. */
@@ -74,11 +76,12 @@ void music_fit(Music *music, int from)
     ar_levinson(&music->ar, r, music->order, music->filter);
     music->floor_variance = white * music->ar.dot(music->filter, music->filter, music->order + 1);
     music->serial++;
+    convolver_renew(&music->convolver);
 
     const int first = from - 2 * BURST_MOST_FRAMES - WAVE_LEAD - music->flank;
     const int count = from - first + music->hop + WAVE_MOST_FRAMES + music->order + FILTER_RUN;
-    ar_whiten(&music->ar, music->filter, music->order, music->track->mended + first, music->residual + first,
-              divide_up(count, FILTER_RUN) * FILTER_RUN);
+    convolver_whiten(&music->convolver, music->track->mended + first, music->residual + first,
+                     divide_up(count, FILTER_RUN) * FILTER_RUN);
 }
 
 void music_add(Music *music, const Click *click, float sign)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/math/filters/ar.h"
+#include "core/math/fourier/convolver.h"
 #include "core/math/fourier/correlator.h"
 #include "core/restorers/declick/track/track.h"
 
@@ -31,6 +32,7 @@ typedef struct {
     float floor_variance; /* what the model's white floor adds to the residual's power */
 
     Correlator correlator;
+    Convolver convolver; /* of `filter` */
 } Music;
 
 void music_open(Music *music, Arena *arena, Track *track, MusicScale scale, CpuLevel cpu);

@@ -52,8 +52,7 @@ static void measure_strength(Sweep *sweep)
     Bank *bank = &sweep->fitter.shapes->common;
     bank_prepare(bank, music, 1);
     const int count = sweep->searched + WAVE_TAIL;
-    ar_whiten_transposed(&music->ar, music->filter, music->order, music->residual + sweep->from - WAVE_LEAD,
-                         sweep->gradient, count);
+    convolver_whiten_transposed(&music->convolver, music->residual + sweep->from - WAVE_LEAD, sweep->gradient, count);
     music->kernels.ring(&bank->filters, sweep->gradient + count - 1, count, -1, sweep->matched + count - 1);
     const Octet weights = (1 - bank->has_imprint) / bank->gram[0];
     music->kernels.strongest(sweep->matched + WAVE_LEAD, &weights, sweep->searched, sweep->strength);
@@ -174,7 +173,7 @@ static void keep_rough(const Sweep *sweep)
     const Track *track = music->track;
     const int from = sweep->from > 0 ? sweep->from : -TRACK_MARGIN / 4;
     const int to = sweep->from + music->hop + (sweep->from + music->hop < track->frames ? 0 : TRACK_MARGIN / 4);
-    ar_whiten(&music->ar, music->filter, music->order, track->noisy + from, track->rough + from, to - from);
+    convolver_whiten(&music->convolver, track->noisy + from, track->rough + from, to - from);
 }
 
 static void sweep_block(Sweep *sweep)
