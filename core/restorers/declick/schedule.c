@@ -2,7 +2,7 @@
 
 /* A short model, which the clicks cannot yet teach their own spectrum. It is all that clean sound ever costs. */
 static const SweepPlan FIRST = {
-    .scale = {.memory_seconds = 0.0007, .window_seconds = 0.046, .hop_seconds = 0.023},
+    .scale = {.memory_seconds = 0.0007, .window_seconds = 0.093, .hop_seconds = 0.046},
     .effort = {.iterations = 2, .boldness = 1},
     .threshold = 25,
     .rounds = 1,
@@ -14,7 +14,7 @@ static const SweepPlan MIDDLE = {
     .scale = {.memory_seconds = 0.002, .window_seconds = 0.17, .hop_seconds = 0.046},
     .effort = {.iterations = 2, .tunings = 3, .tuned_up_to_hz = 2500, .boldness = 2.5, .tries_ringing = true},
     .threshold = 18,
-    .rounds = 2,
+    .rounds = 1,
     .learns_imprint = true,
 };
 
@@ -27,7 +27,7 @@ static const SweepPlan LAST = {
 };
 
 static const SweepPlan QUICK = {
-    .scale = {.memory_seconds = 0.0029, .window_seconds = 0.11, .hop_seconds = 0.046},
+    .scale = {.memory_seconds = 0.0046, .window_seconds = 0.11, .hop_seconds = 0.046},
     .effort = {.iterations = 1, .tunings = 2, .tuned_up_to_hz = 2500, .boldness = 1.2, .tries_ringing = true},
     .threshold = 22,
     .rounds = 1,

@@ -93,7 +93,8 @@ static void describe(const DeclickSummary *summary, bool saw_all, Verdict *verdi
                         : saw_all           ? "No clicks."
                                   : "No clicks in the stretches surveyed; any that lie between them are mended.";
     if (summary->is_worn)
-        snprintf(verdict->found, sizeof verdict->found, "%s: about %.*f a second, at %.0f dB against the music.",
+        snprintf(verdict->found, sizeof verdict->found,
+                 "%s: about %.*f a second in the stretches surveyed, at %.0f dB against the music.",
                  summary->is_dense ? "Crackle" : "Clicks", summary->clicks_per_second < 3, summary->clicks_per_second,
                  summary->level_db);
     else

@@ -24,9 +24,9 @@ static const double DOUBT_FACTOR = 2;
 
 static const OptionSpec OPTIONS[DEHUM_OPTIONS] = {
     [DEHUM_HZ] = {"hz", OPTION_NUMBER, 0, 1000, ESTIMATED, NULL, "Hz",
-                  "The hum's fundamental, to within 1%, if it is not to be found blind; under 15 leaves hum alone"},
+                  "the hum's fundamental, to within 1%, if it is not to be found blind; under 15 leaves hum alone"},
     [DEHUM_HIGHPASS_HZ] = {"highpass_hz", OPTION_NUMBER, 0, 300, ESTIMATED, NULL, "Hz",
-                           "Remove all below this, rumble or not; under 1 leaves rumble alone"},
+                           "remove all below this, rumble or not; under 1 leaves rumble alone"},
     [DEHUM_HARMONICS] = {"harmonics",
                          OPTION_INTEGER,
                          1,
@@ -34,7 +34,7 @@ static const OptionSpec OPTIONS[DEHUM_OPTIONS] = {
                          {24, 60, HUM_MOST_HARMONICS},
                          NULL,
                          NULL,
-                         "How many of the hum's harmonics to look for"},
+                         "how many of the hum's harmonics to look for"},
 };
 
 /* Zero where there is nothing to remove. */
@@ -185,7 +185,7 @@ static bool restore(const Segment *segment, Removal *removal)
 
 const Restorer dehum_restorer = {
     .name = "dehum",
-    .help = "Finds, tracks and subtracts mains hum, and filters out rumble",
+    .help = "finds, tracks and subtracts mains hum, and filters out rumble",
     .options = OPTIONS,
     .option_count = DEHUM_OPTIONS,
     .context_seconds = 3,

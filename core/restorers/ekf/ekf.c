@@ -134,7 +134,7 @@ static double options_cost(const Settings *settings)
 
 const Restorer ekf_restorer = {
     .name = "ekf",
-    .help = "An extended Kalman filter that takes out clicks and white hiss in one quick pass",
+    .help = "an extended Kalman filter that takes out clicks and white hiss in one quick pass",
     .options = OPTIONS,
     .option_count = EKF_OPTIONS,
     .context_seconds = 0.15,

@@ -2,6 +2,15 @@
 
 #include "core/math/scalar.h"
 
+static const float LIKELY_LOG_ODDS = 2;
+
+/* A click takes about a millisecond of the music around it into its wave at most, which is little of one that towers.
+ */
+static float least_share_odds(const Signs *signs)
+{
+    return signs->values[SIGN_LOCAL_SIZE] * (float)M_LN10;
+}
+
 void odds_judge(const Signs *signs, Click *click)
 {
     const JudgeWeights *weights = &JUDGE_WEIGHTS;
@@ -17,6 +26,6 @@ void odds_judge(const Signs *signs, Click *click)
         share += weights->share[unit] * activity;
     }
     click->log_odds = damage;
-    click->purity = share - damage;
+    click->purity = (damage > LIKELY_LOG_ODDS ? max_float(share, least_share_odds(signs)) : share) - damage;
     click->size = signs->values[SIGN_SIZE];
 }
