@@ -60,6 +60,6 @@ static void choose(ChainBuilder *builder)
 const Restorer auto_restorer = {
     .name = "auto",
     .help = "finds what is wrong with the recording, and runs only the restorers that it needs",
-    .cost = {0.008, 0.022, 0.2},
+    .cost = {0.008, 0.022, 0.08},
     .choose = choose,
 };

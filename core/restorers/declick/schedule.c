@@ -33,20 +33,29 @@ static const SweepPlan QUICK = {
     .rounds = 1,
 };
 
-/* These two go on to the faintest crackle. */
+/* These three go on to the faintest crackle. Their models differ, and the result is an average over them. */
 static const SweepPlan DEEP = {
     .scale = {.memory_seconds = 0.0058, .window_seconds = 0.3, .hop_seconds = 0.046},
-    .effort = {.iterations = 3, .tunings = 4, .tuned_up_to_hz = 2500, .boldness = 1.3, .tries_ringing = true},
+    .effort = {.iterations = 3, .tunings = 4, .tuned_up_to_hz = 10000, .boldness = 1.3, .tries_ringing = true},
     .threshold = 11,
-    .rounds = 2,
+    .rounds = 1,
     .learns_imprint = true,
 };
 
-static const SweepPlan THOROUGH = {
+static const SweepPlan DEEPER = {
+    .scale = {.memory_seconds = 0.0116, .window_seconds = 0.17, .hop_seconds = 0.046},
+    .effort = {.iterations = 3, .tunings = 4, .tuned_up_to_hz = 10000, .boldness = 0.9, .tries_ringing = true},
+    .threshold = 13,
+    .rounds = 1,
+    .kept_share = 0.4F,
+};
+
+static const SweepPlan DEEPEST = {
     .scale = {.memory_seconds = 0.0116, .window_seconds = 0.3, .hop_seconds = 0.046},
     .effort = {.iterations = 3, .tunings = 5, .tuned_up_to_hz = 10000, .boldness = 1.1, .tries_ringing = true},
     .threshold = 8,
-    .rounds = 2,
+    .rounds = 1,
+    .kept_share = 0.5F,
 };
 
 Schedule schedule_for(Quality quality)
@@ -55,5 +64,5 @@ Schedule schedule_for(Quality quality)
         return (Schedule){2, {FIRST, QUICK}};
     if (quality == QUALITY_STANDARD)
         return (Schedule){3, {FIRST, MIDDLE, LAST}};
-    return (Schedule){6, {FIRST, MIDDLE, MIDDLE, DEEP, DEEP, THOROUGH}};
+    return (Schedule){5, {FIRST, MIDDLE, DEEP, DEEPER, DEEPEST}};
 }

@@ -4,7 +4,7 @@
 #include "core/restorers/declick/fit/sweep.h"
 #include "core/restorers/restorer.h"
 
-enum { MOST_SWEEPS = 8 };
+enum { MOST_SWEEPS = 5 };
 
 typedef struct {
     int count;

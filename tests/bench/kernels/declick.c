@@ -71,5 +71,5 @@ KERNEL_BENCH(correlate, .name = "ar/correlate", .flops = 2 * BLOCK * (LOW_ORDER 
              .prepare = prepare, .run = run_correlate);
 KERNEL_BENCH(match, .name = "declick/match", .flops = 2 * LANES * TAPS * SPAN, .prepare = prepare, .run = run_match);
 KERNEL_BENCH(ring, .name = "declick/ring", .flops = 8 * LANES * BLOCK, .prepare = prepare, .run = run_ring);
-KERNEL_BENCH(solve, .name = "declick/solve", .flops = 2.0 * LANES * SPAN * SPAN * (SPAN / 3.0 + 3), .prepare = prepare,
-             .run = run_solve);
+KERNEL_BENCH(solve, .name = "declick/solve", .flops = 2.0 * LANES * SPAN * (SPAN * (SPAN / 6.0 + 1.5) + 72),
+             .prepare = prepare, .run = run_solve);

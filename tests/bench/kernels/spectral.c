@@ -5,10 +5,10 @@
 #include "core/restorers/steady/wiener/cells.h"
 #include "tests/bench/kernels/harness/harness.h"
 
-enum { ATOMS = 512, BLOCKS = 256, BINS = BLOCKS * CELL_BLOCK, PARTICLES = 8 };
+enum { ATOMS = 512, BLOCKS = 256, BINS = BLOCKS * CELL_BLOCK, PARTICLES = 6 };
 
 /* Counted from the AVX2 kernels, with their logarithms and exponentials, and without the random bits. */
-enum { ATOM_FLOPS = 60, CELL_FLOPS = 35, PARTICLE_FLOPS = 95 };
+enum { ATOM_FLOPS = 55, CELL_FLOPS = 35, PARTICLE_FLOPS = 50 };
 
 static float *powers_of_noise(Arena *arena, int count)
 {

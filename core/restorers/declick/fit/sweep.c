@@ -128,6 +128,21 @@ static Group gather(Sweep *sweep, int *mark)
     }
 }
 
+/* Within the new wave's own frames. */
+static void blend_earlier(const Sweep *sweep, const Group *group, Click *click)
+{
+    const Track *track = sweep->music.track;
+    const float kept = sweep->plan->kept_share;
+    for (int t = 0; t < click->wave_frames; t++)
+        click->wave[t] *= 1 - kept;
+    for (const Click *old = track->clicks + group->first_click; old < track->clicks + track->waiting; old++) {
+        const int from = max_int(old->wave_from, click->wave_from);
+        const int to = min_int(old->wave_from + old->wave_frames, click->wave_from + click->wave_frames);
+        for (int t = from; t < to; t++)
+            click->wave[t - click->wave_from] += kept * old->wave[t - old->wave_from];
+    }
+}
+
 static void estimate_group(Sweep *sweep, const Group *group)
 {
     Track *track = sweep->music.track;
@@ -143,6 +158,8 @@ static void estimate_group(Sweep *sweep, const Group *group)
     const int wanted_to = group->to + sweep->skirt + TAIL_SHARE * (group->to - group->from);
     const int to = min_int(wanted_to, min_int(from + BURST_MOST_FRAMES, track->real_to));
     if (track->count < track->waiting && from < to && estimate_click(&sweep->fitter, sweep->sums, from, to, &click)) {
+        if (sweep->plan->kept_share > 0 && group->first_click < track->waiting)
+            blend_earlier(sweep, group, &click);
         music_add(&sweep->music, &click, -1);
         track->clicks[track->count++] = click;
     }

@@ -10,6 +10,7 @@ typedef struct {
     Effort effort;
     double threshold; /* the square of the deviations by which a matched filter must stand out */
     int rounds;       /* of looking, in each block: a large click hides the small ones near it */
+    float kept_share; /* of what the earlier sweeps made of a click: their errors differ, and partly cancel */
     bool fills_rough;
     bool learns_imprint;
 } SweepPlan;
