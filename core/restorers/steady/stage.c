@@ -52,12 +52,12 @@ SteadyKind steady_kind_of(const Segment *segment)
                                                                                                 : STEADY_HISS;
 }
 
-static const float *samples_on(const Segment *segment, int axis)
+static const float *samples_on(const Segment *segment, int axis, Arena *arena)
 {
     const SteadyFindings *found = segment->findings;
     if (!found->axes.is_turned)
         return segment->signal.samples[axis];
-    float *samples = ARENA_NEW(segment->arena, float, segment->signal.frames);
+    float *samples = ARENA_NEW(arena, float, segment->signal.frames);
     axes_project(&found->axes, axis, &segment->signal, samples);
     return samples;
 }
@@ -77,6 +77,24 @@ static bool is_survey_a_guide(const Segment *segment, double clicks_power)
     return clicks_power < MOST_REMOVED_SHARE * (found->variance[0] + found->variance[1]);
 }
 
+/* All but the samples, the kind and the watch. */
+static SteadyInput guided_input(const Segment *segment, int axis, double clicks_power)
+{
+    const SteadyFindings *found = segment->findings;
+    const bool has_groove = found->source == STEADY_FROM_GROOVE;
+    return (SteadyInput){.frames = segment->signal.frames,
+                         .rate_hz = segment->recording.rate_hz,
+                         .cpu = segment->cpu,
+                         .arena = segment->arena,
+                         .recording_power = steady_axis_power(&segment->recording, &found->axes, axis),
+                         .known = has_groove                                 ? &found->groove[axis]
+                                  : is_survey_a_guide(segment, clicks_power) ? &found->spectrum[axis]
+                                                                             : NULL,
+                         .least_power = has_groove ? NEEDLE_UP_SHARE * steady_variance(&found->groove[axis]) : 0,
+                         .is_level = has_groove && !found->is_plain[axis],
+                         .may_drift_far = found->is_plain[axis]};
+}
+
 static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise noises[GROUP_CHANNELS])
 {
     const SteadyFindings *found = segment->findings;
@@ -84,7 +102,6 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
     /* Neighbouring segments must not be treated differently, so the survey's judgement stands where it made one. */
     const bool is_judged = kind == STEADY_EITHER && found->asked == STEADY_EITHER && !is_whole(segment);
     const double clicks_power = click_power(segment);
-    const bool is_guided = is_survey_a_guide(segment, clicks_power);
     for (int axis = 0; axis < axes; axis++) {
         noises[axis] = (SteadyNoise){.spectrum = found->spectrum[axis]};
         if (kind != STEADY_EITHER)
@@ -92,24 +109,10 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
         if (found->source == STEADY_FROM_USER)
             continue;
         Arena scratch = {0};
-        Segment borrowing = *segment;
-        borrowing.arena = &scratch;
-        const SteadyInput input = {
-            .samples = samples_on(&borrowing, axis),
-            .frames = segment->signal.frames,
-            .rate_hz = segment->recording.rate_hz,
-            .cpu = segment->cpu,
-            .arena = segment->arena,
-            .watch = watch_part(&segment->watch, ESTIMATE_SHARE * axis / axes, ESTIMATE_SHARE * (axis + 1) / axes),
-            .kind = is_judged ? found->spectrum[axis].kind : kind,
-            .recording_power = steady_axis_power(&segment->recording, &found->axes, axis),
-            .known = found->source == STEADY_FROM_GROOVE ? &found->groove[axis]
-                     : is_guided                         ? &found->spectrum[axis]
-                                                         : NULL,
-            .least_power =
-                found->source == STEADY_FROM_GROOVE ? NEEDLE_UP_SHARE * steady_variance(&found->groove[axis]) : 0,
-            .is_level = found->source == STEADY_FROM_GROOVE && !found->is_plain[axis],
-            .may_drift_far = found->is_plain[axis]};
+        SteadyInput input = guided_input(segment, axis, clicks_power);
+        input.samples = samples_on(segment, axis, &scratch);
+        input.kind = is_judged ? found->spectrum[axis].kind : kind;
+        input.watch = watch_part(&segment->watch, ESTIMATE_SHARE * axis / axes, ESTIMATE_SHARE * (axis + 1) / axes);
         const bool is_running = steady_estimate(&input, &noises[axis]);
         arena_free(&scratch);
         if (!is_running)
@@ -198,7 +201,7 @@ bool steady_restore_kind(const Segment *segment, Removal *removal, SteadyKind ki
             continue;
         const Arena mark = *segment->arena;
         SteadyTask task = task_for(segment, removal, noises, axis);
-        task.samples = samples_on(segment, axis);
+        task.samples = samples_on(segment, axis, segment->arena);
         if (task.most_share > 0 && task.noise->spectrum.kind == STEADY_SURFACE &&
             segment->settings.quality != QUALITY_FAST)
             task.clicks = steady_clicks_on(segment, removal->log, &found->axes, axis);

@@ -1,6 +1,6 @@
 /* The one blind estimate of the steady noise: hiss, rumble and the rush of a disc's surface.
  *
- * It needs no pause in the music, leaves held notes and percussion alone, and skips digital silence. It costs about a
+ * It needs no pause in the music, leaves held notes and percussion alone, and skips digital silence. It costs under a
  * millisecond for each second of sound, and 3 bytes of working memory for each frame. */
 #pragma once
 

@@ -115,7 +115,7 @@ static void check_lane(const Posterior *posterior, int lane)
         cr_assert_float_eq(posterior->mean[i][lane], mean, 1e-3);
         cr_assert_float_eq(posterior->known[i][lane], 1 - covariance[i][i] / posterior->prior[i][lane], 0.01);
         explained += mean * posterior->matched[i][lane];
-        log_determinant -= log(posterior->pivots[i][lane]);
+        log_determinant -= logf(posterior->pivots[i][lane]);
     }
     cr_assert_float_eq(posterior->explained[lane], explained, 1e-4 * explained + 1e-6);
     cr_assert_float_eq(log_determinant, 0, 1e-3);

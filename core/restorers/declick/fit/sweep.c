@@ -27,15 +27,15 @@ static const double SKIRT_SECONDS = 0.00007;
 static const double TAIL_SHARE = 0.28;
 
 typedef struct {
-    Music music;
     Fitter fitter;
+    Octet matched[MOST_SEARCHED + WAVE_TAIL];
+    Music music;
     ImprintSums *sums; /* NULL unless the imprint is being learnt */
     const SweepPlan *plan;
     int from, searched; /* the block's first frame, and how far from there marks are made */
     int gap, skirt;
     float variance[MOST_CELLS];
     float gradient[MOST_SEARCHED + WAVE_TAIL], imprinted[MOST_SEARCHED], strength[MOST_SEARCHED + WAVE_LEAD];
-    Octet matched[MOST_SEARCHED + WAVE_TAIL];
     bool is_marked[MOST_SEARCHED];
 } Sweep;
 

@@ -75,15 +75,18 @@ static double measure_peak_gflops(void)
     return 2e-9 * PEAK_CHAINS * PEAK_LANES * PEAK_ROUNDS / seconds;
 }
 
-static void print_row(const KernelBench *bench, double peak_gflops)
+/* The peak is taken again beside each kernel, since a shared core's speed changes. */
+static void print_row(const KernelBench *bench)
 {
+    const double peak_gflops = measure_peak_gflops();
     const double plain = measure_gflops(bench, CPU_PLAIN);
     printf("| %-32s | %15.2f ", bench->name, plain);
     if (isnan(peak_gflops)) {
         printf("| %12s | %8s | %13s |\n", "-", "-", "-");
         return;
     }
-    const double avx2 = measure_gflops(bench, CPU_AVX2), peak = peak_gflops / (bench->is_double ? 2 : 1);
+    const double avx2 = measure_gflops(bench, CPU_AVX2),
+                 peak = fmax(peak_gflops, measure_peak_gflops()) / (bench->is_double ? 2 : 1);
     printf("| %12.2f | %7.1fx | %12.0f%% |\n", avx2, avx2 / plain, 100 * avx2 / peak);
 }
 
@@ -111,7 +114,7 @@ int main(int argc, char **argv)
     printf("| %-32s | Plain C GFLOP/s | AVX2 GFLOP/s | Speed-up | Share of peak |\n", "Kernel");
     printf("|----------------------------------|----------------:|-------------:|---------:|--------------:|\n");
     for (size_t i = 0; i < count; i++)
-        print_row(&benches[i], peak_gflops);
+        print_row(&benches[i]);
     free(benches);
     if (count == 0)
         fprintf(stderr, "No kernel has such a name.\n");
