@@ -5,7 +5,8 @@ status    a job's status by wrk, while every worker is busy and 200 event stream
           static file of the same size; both write a log line for each request, and the daemon checks a token
 upload    the time until 202, against sha256sum and a synced copy of the same file
 scale     submitting and listing with 10,000 queued and 100,000 finished jobs, against the same with 100 of each
-overhead  POST /v1/restore by curl, against `shellac restore` on the same file
+overhead  POST /v1/restore by curl, against `shellac restore` on the same file. Every job also makes a residual and a
+          report, so the command is timed with those too
 """
 from __future__ import annotations
 
@@ -179,11 +180,14 @@ def overhead(folder: Path, is_quick: bool) -> None:
     with serving(folder) as daemon:
         for seconds, rounds, target in ((1, 21, "30 ms"), (20 if is_quick else 180, 5, "5%")):
             path = make_input(folder, "disc", seconds, 44100, 2)
-            bare, served = medians(rounds, lambda: run(corpus.SHELLAC, "restore", path, "-o", out, "--quiet"),
-                                   lambda: run("curl", "-fsS", "-F", f"file=@{path}", "-o", out,
-                                               daemon.url + "/v1/restore"))
+            command = (corpus.SHELLAC, "restore", path, "-o", out, "--quiet")
+            extras = ("--residual", folder / "residual.wav", "--report", folder / "report.json")
+            bare, alike, served = medians(rounds, lambda: run(*command), lambda: run(*command, *extras),
+                                          lambda: run("curl", "-fsS", "-F", f"file=@{path}", "-o", out,
+                                                      daemon.url + "/v1/restore"))
             print(f"overhead  {seconds} s of stereo: command {1e3 * bare:.0f} ms, daemon {1e3 * served:.0f} ms; "
-                  f"{1e3 * (served - bare):+.0f} ms, {served / bare - 1:+.1%} (target: under {target})")
+                  f"{1e3 * (served - bare):+.0f} ms, {served / bare - 1:+.1%} (target: under {target}); "
+                  f"{served / alike - 1:+.1%} over the command with --residual and --report")
 
 
 PARTS = {part.__name__: part for part in (status, upload, scale, overhead)}

@@ -1,10 +1,11 @@
 #!/usr/bin/python3
 """Speed and memory of each restorer, beside ffmpeg in the same run. Take it on a quiet machine.
 
-speed   seconds of one channel per CPU second, process start included: the better of two runs
+speed   seconds of one channel per CPU second, process start included: the best of five runs, taken in turn with the
+        peer's, since a shared machine's speed changes from second to second
 ratio   that speed over the peer's, on the same file
 plain   how many times slower the plain C kernels are, at standard quality
-cores   one thread's wall time over two threads', on a 5-minute file
+cores   one thread's wall time over two threads', on a 5-minute file: the best of three
 MiB     peak resident memory with one thread, on a stereo file of several segments
 """
 from __future__ import annotations
@@ -38,6 +39,7 @@ CASES = {
     "dehum": ("hum", "ffmpeg-default"),
 }
 QUALITIES = ("fast", "standard", "best")
+RUNS = 5
 
 
 @dataclass
@@ -60,19 +62,16 @@ def make_input(folder: Path, kind: str, seconds: float, rate: int, channels: int
     return path
 
 
-def measure(command: list[str], runs: int = 2, cpu: str = "") -> Cost:
+def measure(command: list[str], cpu: str = "") -> Cost:
     """GNU time stands between, since a child forked from here would start with this process's peak memory."""
-    costs = []
-    for _ in range(runs):
-        started = time.monotonic()
-        child = subprocess.Popen(["/usr/bin/time", "-f", "%M", *command], stdin=subprocess.DEVNULL,
-                                 stderr=subprocess.PIPE, text=True, env={**os.environ, "SHELLAC_CPU": cpu})
-        said = child.stderr.read() if child.stderr else ""
-        _, child.returncode, usage = os.wait4(child.pid, 0)
-        if child.returncode != 0:
-            sys.exit(f"{shlex.join(command)} failed: {said}")
-        costs.append(Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - started, int(said.split()[-1]) / 1024))
-    return min(costs, key=lambda cost: cost.cpu)
+    started = time.monotonic()
+    child = subprocess.Popen(["/usr/bin/time", "-f", "%M", *command], stdin=subprocess.DEVNULL,
+                             stderr=subprocess.PIPE, text=True, env={**os.environ, "SHELLAC_CPU": cpu})
+    said = child.stderr.read() if child.stderr else ""
+    _, child.returncode, usage = os.wait4(child.pid, 0)
+    if child.returncode != 0:
+        sys.exit(f"{shlex.join(command)} failed: {said}")
+    return Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - started, int(said.split()[-1]) / 1024)
 
 
 def ours(path: Path, restorer: str, quality: str = "standard", threads: int = 1) -> list[str]:
@@ -91,9 +90,13 @@ def report_speeds(folder: Path, restorers: list[str], seconds: float, rate: int,
     for restorer in restorers:
         kind, name = CASES[restorer]
         path = make_input(folder, kind, seconds, rate, 1)
-        theirs = measure(peer(path, name)).cpu
-        cpus = {quality: measure(ours(path, restorer, quality), 1 + (quality != "best")).cpu for quality in qualities}
-        plain = measure(ours(path, restorer), 1, "plain").cpu / cpus["standard"]
+        quick = [quality for quality in qualities if quality != "best"]
+        commands = [peer(path, name), *(ours(path, restorer, quality) for quality in quick)]
+        theirs, *least = np.min([[measure(command).cpu for command in commands] for _ in range(RUNS)], axis=0)
+        cpus = dict(zip(quick, least))
+        if "best" in qualities:
+            cpus["best"] = measure(ours(path, restorer, "best")).cpu
+        plain = measure(ours(path, restorer), "plain").cpu / cpus["standard"]
         cells = "".join(f"{f'{seconds / cpu:.1f} ({theirs / cpu:.2f})':>16}" for cpu in cpus.values())
         print(f"{restorer:13}{f'{name} {seconds / theirs:.0f}':22}{cells}{plain:8.1f}", flush=True)
 
@@ -102,9 +105,9 @@ def report_scaling(folder: Path, restorers: list[str]) -> None:
     print(f"\n{'restorer':13}{'cores':>7}{'MiB at 44.1 kHz':>18}{'at 96 kHz':>11}")
     for restorer in restorers:
         kind = CASES[restorer][0]
-        one, two = (measure(ours(make_input(folder, kind, 300, 44100, 1), restorer, threads=threads), 1).wall
-                    for threads in (1, 2))
-        low, high = (measure(ours(make_input(folder, kind, seconds, rate, 2), restorer), 1).mebibytes
+        commands = [ours(make_input(folder, kind, 300, 44100, 1), restorer, threads=threads) for threads in (1, 2)]
+        one, two = np.min([[measure(command).wall for command in commands] for _ in range(3)], axis=0)
+        low, high = (measure(ours(make_input(folder, kind, seconds, rate, 2), restorer)).mebibytes
                      for seconds, rate in ((90, 44100), (49, 96000)))
         print(f"{restorer:13}{one / two:7.2f}{low:18.0f}{high:11.0f}", flush=True)
 

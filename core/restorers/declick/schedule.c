@@ -28,7 +28,7 @@ static const SweepPlan LAST = {
 
 static const SweepPlan QUICK = {
     .scale = {.memory_seconds = 0.0046, .window_seconds = 0.11, .hop_seconds = 0.046},
-    .effort = {.iterations = 1, .tunings = 2, .tuned_up_to_hz = 2500, .boldness = 1.2, .tries_ringing = true},
+    .effort = {.iterations = 1, .tunings = 4, .tuned_up_to_hz = 2500, .boldness = 1.2, .tries_ringing = true},
     .threshold = 22,
     .rounds = 1,
 };

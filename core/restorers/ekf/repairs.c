@@ -45,10 +45,25 @@ static double hindsight(const EkfModel *model, const EkfBlock *block, EkfEvent e
     return logistic(PROMINENCE_POWER * log(peak / (after * EVEN_PROMINENCE)) - RISE_POWER * log(after / before));
 }
 
-EkfEvent ekf_next_event(const EkfModel *model, const EkfBlock *block, int64_t from)
+/* Most frames are far from a click, so they are passed over in runs. */
+static int64_t next_beginning(const EkfBlock *block, int64_t from)
 {
+    enum { RUN = 16 };
+    for (int found = 0; from + RUN <= block->frames; from += RUN) {
+#pragma GCC unroll 1
+        for (int i = 0; i < RUN; i++)
+            found |= block->click[from + i] > BEGINNING;
+        if (found)
+            break;
+    }
     while (from < block->frames && !(block->click[from] > BEGINNING))
         from++;
+    return from;
+}
+
+EkfEvent ekf_next_event(const EkfModel *model, const EkfBlock *block, int64_t from)
+{
+    from = next_beginning(block, from);
     EkfEvent event = {from, from, 0};
     const int64_t gap = model->is_paper ? 0 : llround(GAP_SECONDS * model->rate_hz);
     for (int64_t t = from; t < block->frames && t <= event.to + gap; t++) {

@@ -177,14 +177,21 @@ static float slice_variance(const Run *run, const Row *row)
     return sum * row->drift / run->bins;
 }
 
-/* The share is negative where the log-spectral estimator raises a cell that happens to be near zero. */
+/* The log-spectral estimator raises a cell that happens to be near zero. */
+static void limit_raises(const Row *row, int bins)
+{
+    if (floats_peak(row->gains, bins) <= 1)
+        return;
+    for (int k = 0; k < bins; k++)
+        row->gains[k] = min_float(row->gains[k], 1 + MOST_RAISE / sqrtf(row->powers[k]));
+}
+
 static void keep_noise(const Row *row, int bins, float most_share)
 {
     float *restrict parts = (float *)row->slice;
-    const float *restrict gains = row->gains, *restrict powers = row->powers;
+    const float *restrict gains = row->gains;
     for (int k = 0; k < bins; k++) {
-        const float wanted = max_float(1 - gains[k], -MOST_RAISE / sqrtf(powers[k]));
-        const float share = min_float(wanted, wanted < 0 ? wanted * most_share : most_share);
+        const float wanted = 1 - gains[k], share = wanted < 0 ? wanted * most_share : min_float(wanted, most_share);
         parts[2 * k] *= share;
         parts[2 * k + 1] *= share;
     }
@@ -198,6 +205,7 @@ static void write_slice(const Run *run, int64_t t)
     const Row *row = row_of(run, t);
     if (run->bank->is_guarded)
         guard_gains(run, row);
+    limit_raises(row, run->bins);
     keep_noise(row, run->bins, task->most_share);
     stft_synthesise(run->stft, row->slice, start, task->removed, frames);
     if (task->variance)
