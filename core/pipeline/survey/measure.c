@@ -33,7 +33,6 @@ typedef struct {
 typedef struct {
     Measures *measures;
     int channels, rate_hz;
-    bool may_have_gaps; /* whole numbers cannot */
     ChannelSums sums[MOST_CHANNELS];
     double cross[MOST_CHANNELS / GROUP_CHANNELS], worst_burst[MOST_CHANNELS / GROUP_CHANNELS];
     int64_t level_counts[LEVEL_STEPS], sounding_cells;
@@ -141,8 +140,7 @@ static void count_level(Tally *tally, double mean_square)
 static void measure_piece(Tally *tally, double *samples, int64_t frames)
 {
     const int channels = tally->channels;
-    if (tally->may_have_gaps)
-        zero_gaps(tally, samples, frames * channels);
+    zero_gaps(tally, samples, frames * channels);
     for (int64_t from = 0; from < frames; from += CELL_FRAMES) {
         const int64_t count = min_int(CELL_FRAMES, frames - from), frame = tally->measures->frames + from;
         const double *cell = samples + from * channels;
@@ -230,10 +228,7 @@ bool measure_recording(AudioReader *reader, const char *folder, const Request *r
     *measures = (Measures){0};
     for (size_t group = 0; group < COUNT_OF(measures->roughest_frame); group++)
         measures->roughest_frame[group] = -1;
-    Tally tally = {.measures = measures,
-                   .channels = info->channels,
-                   .rate_hz = info->rate_hz,
-                   .may_have_gaps = info->is_float || !info->bits};
+    Tally tally = {.measures = measures, .channels = info->channels, .rate_hz = info->rate_hz};
     Spool spool;
     const bool measured = spool_open(&spool, folder, info, error) &&
                           read_all(reader, &spool, &tally, &request->limits, watch, error) &&
