@@ -44,9 +44,13 @@ class SlurmCase(DaemonCase):
         path.chmod(0o755)
         return path
 
-    def held_job(self, **more):
-        """A job whose two tasks run on the nodes, but do nothing until `release`."""
+    def start_held_daemon(self, **more):
+        """Its tasks run on the nodes, but do nothing until `release`."""
         self.start_daemon(slurm_program=self.program(f'until [ -e "{self.scratch}/go" ]; do sleep 0.2; done'), **more)
+
+    def held_job(self, **more):
+        """A job and its two tasks."""
+        self.start_held_daemon(**more)
         job = self.daemon.submit(AUDIO, OPTIONS)
         return job, cluster.await_running(job, 2)
 
@@ -89,17 +93,30 @@ class Running(SlurmCase):
         self.assertNotIn("MARKED", "".join(seen))
         self.assertNotIn("shellac.db", cluster.run("ls", "-l", process / "fd", check=False))
 
-    def test_tasks_in_flight_are_capped_users_take_turns_and_previews_stay_local(self):
+    def test_tasks_in_flight_are_capped_and_previews_stay_local(self):
         job, _ = self.held_job(slurm_task_segments=1)
-        admin, bob = self.daemon.add_user("admin", admin=True), self.daemon.add_user("bob")
-        self.daemon.token = admin.token
-        other = bob.submit(short_wav(), OPTIONS)
-        preview = bob.wait(bob.submit(AUDIO, OPTIONS, start=30, duration=2))
+        other = self.daemon.submit(short_wav(), OPTIONS)
+        preview = self.daemon.wait(self.daemon.submit(AUDIO, OPTIONS, start=30, duration=2))
         self.assertEqual((len(cluster.tasks(job)), cluster.tasks(other), cluster.tasks(preview)), (2, [], []))
         self.release()
-        bob.wait(other)
+        self.daemon.wait(other)
         self.assert_as_with_threads(job)
-        self.assertLess(int(cluster.tasks(other)[0]["id"]), int(cluster.tasks(job)[-1]["id"]))
+
+    def test_users_take_turns(self):
+        """Turns are by time, and a survey is charged too. So there are many segments, and each outweighs a survey.
+        The two jobs are alike: if they were one user's, the second would wait for every task of the first."""
+        segments, options = 20, {"restorer": "gabor-smcmc", "gabor-smcmc.sweeps": 60}
+        audio = long_wav(30 * segments, 4000)
+        self.start_held_daemon(slurm_task_segments=1)
+        ann, bob = self.daemon.add_user("ann"), self.daemon.add_user("bob")
+        first = ann.submit(audio, options)
+        cluster.await_running(first, 2)
+        second = bob.submit(audio, options)
+        self.release()
+        turn = int(poll(lambda: cluster.tasks(second), "the second user's turn")[0]["id"])
+        self.assertLess(sum(int(task["id"]) < turn for task in cluster.tasks(first)), segments / 2)
+        ann.cancel(first)
+        bob.cancel(second)
 
     def test_progress_moves_within_a_segment_and_cancel_and_delete_stop_the_tasks(self):
         self.start_daemon()
