@@ -34,7 +34,7 @@ bool incoming_write(Incoming *file, const char *bytes, size_t length, Error *err
         return fail(error);
     file->offset += (int64_t)length;
     if (file->offset - file->flushed >= FLUSH_BYTES) {
-        posix_fadvise(file->fd, file->flushed, file->offset - file->flushed, POSIX_FADV_DONTNEED);
+        file_start_write_back(file->fd);
         file->flushed = file->offset;
     }
     return true;

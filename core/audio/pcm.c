@@ -47,26 +47,14 @@ static inline float narrowed(double sample)
     return sample > FLT_MAX ? FLT_MAX : sample < -FLT_MAX ? -FLT_MAX : (float)sample;
 }
 
-static inline void encode_one(PcmCoding coding, double sample, uint8_t *bytes)
+static inline uint64_t encode_one(PcmCoding coding, double sample)
 {
-    uint64_t value = 0;
-    if (coding.kind == PCM_FLOAT && coding.width == 8) {
-        memcpy(&value, &sample, sizeof sample);
-    } else if (coding.kind == PCM_FLOAT) {
-        value = *(uint32_t *)memcpy(&(uint32_t){0}, &(float){narrowed(sample)}, sizeof(float));
-    } else {
-        const uint32_t offset = coding.kind == PCM_UNSIGNED ? 0x80000000 : 0;
-        value = ((uint32_t)(int32_t)(sample * FULL_SCALE_32) ^ offset) >> (32 - 8 * coding.width);
-    }
-    bytes_set(bytes, coding.width, coding.order, value);
-}
-
-/* Inlined with a constant coding, this loop is compiled without its branches. */
-static inline __attribute__((always_inline)) void encode_all(PcmCoding coding, const double *restrict samples,
-                                                             uint8_t *restrict bytes, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        encode_one(coding, samples[i], bytes + i * (size_t)coding.width);
+    if (coding.kind == PCM_FLOAT && coding.width == 8)
+        return *(uint64_t *)memcpy(&(uint64_t){0}, &sample, sizeof sample);
+    if (coding.kind == PCM_FLOAT)
+        return *(uint32_t *)memcpy(&(uint32_t){0}, &(float){narrowed(sample)}, sizeof(float));
+    const uint32_t offset = coding.kind == PCM_UNSIGNED ? 0x80000000 : 0;
+    return ((uint32_t)(int32_t)(sample * FULL_SCALE_32) ^ offset) >> (32 - 8 * coding.width);
 }
 
 static const PcmCoding WAV_16 = {PCM_SIGNED, 2, ORDER_LITTLE}, WAV_24 = {PCM_SIGNED, 3, ORDER_LITTLE},
@@ -77,11 +65,17 @@ static bool is_same(PcmCoding a, PcmCoding b)
     return a.kind == b.kind && a.width == b.width && a.order == b.order;
 }
 
-/* On a little-endian machine, a whole word may be loaded for each sample but the last. Returns how many were. */
+/* On a little-endian machine, a whole word may be moved for each sample but the last. */
+static size_t words_among(size_t count)
+{
+    return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && count > 0 ? count - 1 : 0;
+}
+
+/* Inlined with a constant coding, these two loops are compiled without branches. Each returns the samples done. */
 static inline __attribute__((always_inline)) size_t decode_words(PcmCoding coding, const uint8_t *restrict bytes,
                                                                  double *restrict samples, size_t count)
 {
-    const size_t whole = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && count > 0 ? count - 1 : 0;
+    const size_t whole = words_among(count);
     for (size_t i = 0; i < whole; i++) {
         union {
             uint32_t bits;
@@ -90,6 +84,17 @@ static inline __attribute__((always_inline)) size_t decode_words(PcmCoding codin
         memcpy(&word, bytes + i * (size_t)coding.width, sizeof word);
         samples[i] =
             coding.kind == PCM_FLOAT ? word.value : (int32_t)(word.bits << (32 - 8 * coding.width)) / FULL_SCALE_32;
+    }
+    return whole;
+}
+
+static inline __attribute__((always_inline)) size_t encode_words(PcmCoding coding, const double *restrict samples,
+                                                                 uint8_t *restrict bytes, size_t count)
+{
+    const size_t whole = words_among(count);
+    for (size_t i = 0; i < whole; i++) {
+        const uint32_t word = (uint32_t)encode_one(coding, samples[i]);
+        memcpy(bytes + i * (size_t)coding.width, &word, coding.width == 2 ? 2 : sizeof word);
     }
     return whole;
 }
@@ -106,12 +111,10 @@ void pcm_decode(PcmCoding coding, const uint8_t *bytes, double *samples, size_t 
 
 void pcm_encode(PcmCoding coding, const double *samples, uint8_t *bytes, size_t count)
 {
-    if (is_same(coding, WAV_16))
-        encode_all(WAV_16, samples, bytes, count);
-    else if (is_same(coding, WAV_24))
-        encode_all(WAV_24, samples, bytes, count);
-    else if (is_same(coding, WAV_FLOAT))
-        encode_all(WAV_FLOAT, samples, bytes, count);
-    else
-        encode_all(coding, samples, bytes, count);
+    const size_t done = is_same(coding, WAV_16)      ? encode_words(WAV_16, samples, bytes, count)
+                        : is_same(coding, WAV_24)    ? encode_words(WAV_24, samples, bytes, count)
+                        : is_same(coding, WAV_FLOAT) ? encode_words(WAV_FLOAT, samples, bytes, count)
+                                                     : 0;
+    for (size_t i = done; i < count; i++)
+        bytes_set(bytes + i * (size_t)coding.width, coding.width, coding.order, encode_one(coding, samples[i]));
 }

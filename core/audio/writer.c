@@ -33,11 +33,18 @@ static bool check_step(const AudioWriter *writer, bool is_done, Error *error)
                                  container_extension(writer->format.container)));
 }
 
-AudioWriter *writer_open(int fd, const AudioFormat *format, int64_t frames, const Metadata *metadata, Error *error)
+bool writer_goes_in_order(const AudioFormat *format)
+{
+    return container_has_chunks(format->container);
+}
+
+AudioWriter *writer_open(int fd, const AudioFormat *format, int64_t frames, const Metadata *metadata,
+                         SideHasher *hasher, Error *error)
 {
     if (!writer_check(format, frames, error))
         return NULL;
-    const AudioWriter base = {.format = *format, .frames = frames, .metadata = metadata, .sink.fd = fd};
+    const AudioWriter base = {
+        .format = *format, .frames = frames, .metadata = metadata, .sink = {.fd = fd, .hasher = hasher}};
     AudioWriter *writer = container_has_chunks(format->container) ? chunked_encoder_open(&base, error)
                           : format->container == CONTAINER_FLAC   ? flac_encoder_open(&base, error)
                                                                   : lossy_encoder_open(&base, error);

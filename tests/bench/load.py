@@ -6,7 +6,7 @@ status    a job's status by wrk, while every worker is busy and 200 event stream
 upload    the time until 202, against sha256sum and a synced copy of the same file
 scale     submitting and listing with 10,000 queued and 100,000 finished jobs, against the same with 100 of each
 overhead  POST /v1/restore by curl, against `shellac restore` on the same file. Every job also makes a residual and a
-          report, so the command is timed with those too
+          report, so the command is timed with those too. The daemon's CPU time includes curl's
 """
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ import argparse
 import contextlib
 import os
 import re
+import resource
 import selectors
 import sqlite3
 import statistics
@@ -24,6 +25,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable, Iterator
+
+import numpy as np
 
 import corpus
 from speed import make_input
@@ -175,19 +178,35 @@ def scale(folder: Path, is_quick: bool) -> None:
               f"{large[name] / small[name]:.2f}")
 
 
+def cpu_seconds(daemon: Any) -> float:
+    """Of the daemon, and of every child that has ended."""
+    ticks = Path(f"/proc/{daemon.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + children.ru_utime + children.ru_stime
+
+
+def wall_and_cpu(daemon: Any, command: tuple[object, ...]) -> tuple[float, float]:
+    os.sync()  # or the last run's files would be written out in this one's time
+    before = cpu_seconds(daemon)
+    return seconds_of(lambda: run(*command)), cpu_seconds(daemon) - before
+
+
 def overhead(folder: Path, is_quick: bool) -> None:
     out = folder / "out.wav"
     with serving(folder) as daemon:
-        for seconds, rounds, target in ((1, 21, "30 ms"), (20 if is_quick else 180, 5, "5%")):
+        for seconds, rounds, target in ((1, 21, "30 ms"), (20 if is_quick else 180, 5 if is_quick else 15, "5%")):
             path = make_input(folder, "disc", seconds, 44100, 2)
             command = (corpus.SHELLAC, "restore", path, "-o", out, "--quiet")
             extras = ("--residual", folder / "residual.wav", "--report", folder / "report.json")
-            bare, alike, served = medians(rounds, lambda: run(*command), lambda: run(*command, *extras),
-                                          lambda: run("curl", "-fsS", "-F", f"file=@{path}", "-o", out,
-                                                      daemon.url + "/v1/restore"))
+            curl = ("curl", "-fsS", "-F", f"file=@{path}", "-o", out, daemon.url + "/v1/restore")
+            costs = np.array([[wall_and_cpu(daemon, way) for way in (command, command + extras, curl)]
+                              for _ in range(rounds)])
+            bare, alike, served = np.median(costs[:, :, 0], axis=0)
+            bare_cpu, _, served_cpu = np.mean(costs[:, :, 1], axis=0)
             print(f"overhead  {seconds} s of stereo: command {1e3 * bare:.0f} ms, daemon {1e3 * served:.0f} ms; "
                   f"{1e3 * (served - bare):+.0f} ms, {served / bare - 1:+.1%} (target: under {target}); "
-                  f"{served / alike - 1:+.1%} over the command with --residual and --report")
+                  f"{served / alike - 1:+.1%} over the command with --residual and --report; "
+                  f"{served_cpu / bare_cpu - 1:+.1%} of the bare command's CPU time")
 
 
 PARTS = {part.__name__: part for part in (status, upload, scale, overhead)}

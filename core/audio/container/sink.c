@@ -17,6 +17,8 @@ void sink_write(Sink *sink, const void *bytes, size_t length)
 {
     if (is_live(sink) && !file_write_all(sink->fd, bytes, length))
         sink->failure = errno;
+    if (is_live(sink) && sink->hasher)
+        side_hasher_add(sink->hasher, bytes, length);
     sink->size += (int64_t)length;
 }
 

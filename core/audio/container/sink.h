@@ -3,11 +3,13 @@
 #pragma once
 
 #include "core/audio/container/chunks.h"
+#include "core/base/system/side_hasher.h"
 
 typedef struct {
     int fd; /* negative to count the bytes only */
     int64_t size;
-    int failure; /* errno */
+    int failure;        /* errno */
+    SideHasher *hasher; /* hears every byte; NULL for a file that may be patched */
 } Sink;
 
 static inline Sink sink_counter(void)

@@ -118,8 +118,8 @@ static void describe_job(Staging *staging, const Probe *probe)
 /* Saving the request syncs the job's folder, and with it the original's name. */
 static bool prepare_folder(Staging *staging, Error *error)
 {
-    const Request request = {staging->options, staging->limits, .durable = true, .with_residual = true,
-                             .with_report = true};
+    Request request = {staging->options, staging->limits, .durable = true, .with_residual = true, .with_report = true};
+    memcpy(request.original_sha256, staging->job.sha256, sizeof request.original_sha256);
     Path parent = staging->folder;
     return file_sync(staging->original.text, error) && pipeline_prepare(staging->folder.text, &request, error) &&
            file_sync(dirname(parent.text), error);

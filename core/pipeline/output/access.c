@@ -152,7 +152,7 @@ static bool encode(Copy *copy, const char *path, const Watch *watch, Error *erro
 {
     audio_file_discard(&copy->file);
     copy->quantiser = quantiser_new(&copy->format, true, (uint64_t)options_number(copy->job->request->options, "seed"));
-    return audio_file_open(&copy->file, path, &copy->format, copy->playback.played_frames, copy->tags, error) &&
+    return audio_file_open(&copy->file, path, &copy->format, copy->playback.played_frames, copy->tags, false, error) &&
            playback_run(&copy->playback, write_block, copy, watch, error) && audio_file_finish(&copy->file, error);
 }
 

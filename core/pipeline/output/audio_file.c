@@ -1,20 +1,34 @@
 #include "core/pipeline/output/audio_file.h"
 
+static void release(AudioFile *file)
+{
+    writer_close(file->writer);
+    side_hasher_free(file->hasher);
+    file->writer = NULL;
+    file->hasher = NULL;
+    draft_discard(&file->draft);
+}
+
 bool audio_file_open(AudioFile *file, const char *path, const AudioFormat *format, int64_t frames,
-                     const Metadata *metadata, Error *error)
+                     const Metadata *metadata, bool wants_digest, Error *error)
 {
     *file = (AudioFile){.format = *format};
     if (!draft_open(&file->draft, path, error))
         return false;
-    file->writer = writer_open(file->draft.fd, format, frames, metadata, error);
+    file->hasher = wants_digest && writer_goes_in_order(format) ? side_hasher_new() : NULL;
+    file->writer = writer_open(file->draft.fd, format, frames, metadata, file->hasher, error);
     if (!file->writer)
-        draft_discard(&file->draft);
+        release(file);
     return file->writer != NULL;
 }
 
 bool audio_file_finish(AudioFile *file, Error *error)
 {
     file->is_finished = file->is_finished || writer_finish(file->writer, error);
+    if (file->is_finished && file->hasher) {
+        file->digest = side_hasher_finish(file->hasher);
+        file->hasher = NULL;
+    }
     return file->is_finished;
 }
 
@@ -28,9 +42,6 @@ bool audio_file_commit(AudioFile *file, bool durable, Error *error)
 
 void audio_file_discard(AudioFile *file)
 {
-    if (!file->writer)
-        return;
-    writer_close(file->writer);
-    file->writer = NULL;
-    draft_discard(&file->draft);
+    if (file->writer)
+        release(file);
 }

@@ -9,11 +9,13 @@ typedef struct {
     AudioFormat format;
     Draft draft;
     AudioWriter *writer; /* NULL unless it is open */
+    SideHasher *hasher;
     bool is_finished;
+    Digest digest; /* of a finished file that was hashed as it was written; otherwise its hex is empty */
 } AudioFile;
 
 bool audio_file_open(AudioFile *file, const char *path, const AudioFormat *format, int64_t frames,
-                     const Metadata *metadata, Error *error);
+                     const Metadata *metadata, bool wants_digest, Error *error);
 
 /* Completes the draft, so that it can be read before it is committed. */
 bool audio_file_finish(AudioFile *file, Error *error);

@@ -11,12 +11,13 @@ static bool add_file(json_t *list, const Listed *file, bool with_digest, const W
     Digest digest = {0};
     if (stat(file->path, &status) != 0)
         return error_from_errno(error, errno, "cannot read %s", file->path);
-    if (with_digest && !digest_of_file(file->path, watch, &digest, &(int64_t){0}, error))
+    if (with_digest && !file->sha256[0] && !digest_of_file(file->path, watch, &digest, &(int64_t){0}, error))
         return false;
+    const char *sha256 = file->sha256[0] ? file->sha256 : digest.hex;
     json_object_set_new(list, file->name,
                         json_pack("{s:I, s:s, s:s, s:s*}", "bytes", (json_int_t)status.st_size, "media_type",
                                   container_media_type(file->container), "extension",
-                                  container_extension(file->container), "sha256", with_digest ? digest.hex : NULL));
+                                  container_extension(file->container), "sha256", with_digest ? sha256 : NULL));
     return true;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     const char *name; /* in the list */
     const char *path; /* where the file is now, which may still be its draft */
     Container container;
+    const char *sha256; /* empty unless it is known already */
 } Listed;
 
 /* Adds to the outcome's "files". `watch` covers the digests. */

@@ -6,7 +6,7 @@
 #include "core/audio/pcm.h"
 #include "core/audio/quantiser.h"
 #include "core/base/memory.h"
-#include "core/base/system/digest.h"
+#include "core/base/system/side_hasher.h"
 #include "core/math/scalar.h"
 #include "core/pipeline/output/access.h"
 #include "core/pipeline/output/audio_file.h"
@@ -24,8 +24,8 @@ struct Output {
     Quantiser quantiser;
     AudioFile result, residual, uncertainty;
     double *block;
-    Metadata *metadata; /* the original's, edited for the result */
-    Hasher *samples;    /* of the result, where a report is wanted */
+    Metadata *metadata;  /* the original's, edited for the result */
+    SideHasher *samples; /* of the result, where a report is wanted */
     uint8_t *packed;
     int64_t frames_in_cache; /* written since the disk was last set to work */
 };
@@ -80,7 +80,7 @@ static bool open_beside(const Output *output, AudioFile *file, const char *name,
 {
     const AudioFormat format = formats_beside(&output->result.format);
     return audio_file_open(file, path_of("%s/%s", output->job->folder, name).text, &format, output->job->frames, NULL,
-                           error);
+                           output->job->request->with_report, error);
 }
 
 static bool open_files(Output *output, Error *error)
@@ -92,7 +92,7 @@ static bool open_files(Output *output, Error *error)
         quantiser_new(&result, formats_need_dither(&output->input, &result), (uint64_t)options_number(options, "seed"));
     edit_metadata(output->metadata, job, &result);
     return audio_file_open(&output->result, path_of("%s/result", job->folder).text, &result, job->frames,
-                           output->metadata, error) &&
+                           output->metadata, job->request->with_report, error) &&
            (!job->request->with_residual || open_beside(output, &output->residual, "residual", error)) &&
            (!options_flag(options, "uncertainty") || open_beside(output, &output->uncertainty, "uncertainty", error));
 }
@@ -103,7 +103,7 @@ Output *output_open(const OutputJob *job, Error *error)
     output->job = job;
     output->block = memory_new((size_t)job->channels * BLOCK_FRAMES, sizeof *output->block);
     output->packed = memory_new((size_t)job->channels * BLOCK_FRAMES, sizeof *output->block);
-    output->samples = job->request->with_report ? hasher_new() : NULL;
+    output->samples = job->request->with_report ? side_hasher_new() : NULL;
     if (read_original(output, error) && open_files(output, error))
         return output;
     output_close(output);
@@ -115,7 +115,7 @@ static void hash_samples(Output *output, int64_t count)
     const AudioFormat *format = &output->result.format;
     const PcmCoding coding = {format->is_float ? PCM_FLOAT : PCM_SIGNED, format_sample_bytes(format), ORDER_LITTLE};
     pcm_encode(coding, output->block, output->packed, (size_t)count);
-    hasher_add(output->samples, output->packed, (size_t)(count * coding.width));
+    side_hasher_add(output->samples, output->packed, (size_t)(count * coding.width));
 }
 
 static bool write_piece(Output *output, const OutputBlock *block, int64_t first, int64_t frames, Error *error)
@@ -161,21 +161,23 @@ bool output_write(Output *output, const OutputBlock *block, Error *error)
     return true;
 }
 
-/* The drafts are read for their digests while the disk takes them in. */
+/* Drafts whose digests are not yet known are read while the disk takes them in. */
 static bool commit_files(Output *output, json_t *outcome, const Watch *watch, Error *error)
 {
     static const char *const names[] = {"result", "residual", "uncertainty"};
     const Request *request = output->job->request;
     AudioFile *files[] = {&output->result, &output->residual, &output->uncertainty};
     const Path original = path_of("%s/original", output->job->folder);
-    Listed listed[1 + COUNT_OF(files)] = {{"original", original.text, output->input.container}};
+    Listed listed[1 + COUNT_OF(files)] = {
+        {"original", original.text, output->input.container, request->original_sha256}};
     int count = 1;
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         if (!files[i]->writer)
             continue;
         if (!audio_file_finish(files[i], error))
             return false;
-        listed[count++] = (Listed){names[i], files[i]->draft.temporary.text, files[i]->format.container};
+        listed[count++] =
+            (Listed){names[i], files[i]->draft.temporary.text, files[i]->format.container, files[i]->digest.hex};
     }
     if (request->durable)
         start_write_back(output);
@@ -227,14 +229,14 @@ static bool make_access(const Output *output, json_t *outcome, const Watch *watc
     json_object_set(json_object_get(outcome, "options"), "access.rate", json_object_get(access, "rate"));
     json_object_set_new(outcome, "access", access);
     const Path path = path_of("%s/access", output->job->folder);
-    const Listed listed = {"access", path.text, container_named(options_text(request->options, "access"))};
+    const Listed listed = {"access", path.text, container_named(options_text(request->options, "access")), ""};
     return listing_add(outcome, &listed, 1, request->with_report, &hashing, error);
 }
 
 static bool save_report(Output *output, const json_t *outcome, Error *error)
 {
     const Record record = {output->job, outcome, &output->input, &output->result.format,
-                           hasher_finish(output->samples)};
+                           side_hasher_finish(output->samples)};
     output->samples = NULL;
     return report_save(&record, error);
 }
@@ -260,8 +262,7 @@ void output_close(Output *output)
     audio_file_discard(&output->residual);
     audio_file_discard(&output->uncertainty);
     metadata_free(output->metadata);
-    if (output->samples)
-        hasher_finish(output->samples);
+    side_hasher_free(output->samples);
     free(output->block);
     free(output->packed);
     free(output);

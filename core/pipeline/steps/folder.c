@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <fnmatch.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -37,11 +38,11 @@ static json_t *load_json(const char *folder, const char *name, Error *error)
 bool pipeline_prepare(const char *folder, const Request *request, Error *error)
 {
     const Limits *limits = &request->limits;
-    json_t *stored =
-        json_pack("{so s{sI sI sI sI} sb sb sb}", "options", options_given(request->options), "limits", "samples",
-                  (json_int_t)limits->samples, "rate_hz", (json_int_t)limits->rate_hz, "channels",
-                  (json_int_t)limits->channels, "trace_rows", (json_int_t)limits->trace_rows, "durable",
-                  request->durable, "with_residual", request->with_residual, "with_report", request->with_report);
+    json_t *stored = json_pack("{so s{sI sI sI sI} sb sb sb ss}", "options", options_given(request->options), "limits",
+                               "samples", (json_int_t)limits->samples, "rate_hz", (json_int_t)limits->rate_hz,
+                               "channels", (json_int_t)limits->channels, "trace_rows", (json_int_t)limits->trace_rows,
+                               "durable", request->durable, "with_residual", request->with_residual, "with_report",
+                               request->with_report, "original_sha256", request->original_sha256);
     const bool saved = folder_save_json(folder, "request.json", stored, request->durable, error);
     json_decref(stored);
     return saved;
@@ -66,6 +67,8 @@ bool folder_open(Folder *folder, const char *path, Error *error)
         .with_residual = json_is_true(json_object_get(stored, "with_residual")),
         .with_report = json_is_true(json_object_get(stored, "with_report")),
     };
+    const char *sha256 = json_string_value(json_object_get(stored, "original_sha256"));
+    snprintf(folder->request.original_sha256, sizeof folder->request.original_sha256, "%s", sha256 ? sha256 : "");
     json_decref(stored);
     return folder->request.options != NULL;
 }

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from files.containers import FilesCase, chunks
 from support import waves
-from support.daemon import DaemonCase
+from support.daemon import DaemonCase, long_wav
 from support.programs import shellac
 
 SOUND = waves.wav_bytes([waves.with_clicks(waves.with_hiss(waves.music(8000, 8000), 0.003), [3000])], 8000)
@@ -63,6 +63,16 @@ class Provenance(FilesCase):
 
 
 class ThroughTheDaemon(FilesCase, DaemonCase):
+    def test_the_digests_of_files_of_some_megabytes_are_right_in_every_container(self):
+        daemon, sound = self.start(), long_wav(100)
+        options = {"restorer": "gabor-smcmc", "max_reduction_db": 0, "bits": 24, "uncertainty": True}
+        jobs = [daemon.submit(sound, options, format=name) for name in ("wav", "aiff", "w64", "caf", "flac")]
+        samples = sha256(chunks(daemon.download(daemon.wait(jobs[0])))[b"data"])
+        for job in map(daemon.wait, jobs):
+            for name in "original", "result", "residual", "uncertainty":
+                self.assertEqual(job["files"][name]["sha256"], sha256(daemon.download(job, name)), name)
+            self.assertEqual(json.loads(daemon.download(job, "report"))["output"]["samples_sha256"], samples)
+
     def test_the_bytes_are_the_commands_and_premis_says_what_the_report_says(self):
         daemon, name = self.start(), "<Ø> & \uffff.wav"
         options = {"restorer": "gabor-smcmc", "seed": 3, "access": "opus"}

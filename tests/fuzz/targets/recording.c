@@ -15,7 +15,7 @@ static void write_and_read_back(const Metadata *metadata, const AudioFormat *for
     const int fd = memfd_create("result", 0);
     const Path path = path_of("/proc/self/fd/%d", fd);
     double samples[FRAMES + 1] = {0.5, -0.25, 0.125};
-    AudioWriter *writer = writer_open(fd, format, FRAMES, metadata, NULL);
+    AudioWriter *writer = writer_open(fd, format, FRAMES, metadata, NULL, NULL);
     FUZZ_CHECK(writer && writer_write(writer, samples, FRAMES, NULL) && writer_finish(writer, NULL));
     writer_close(writer);
     Text losses = {0};

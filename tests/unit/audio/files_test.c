@@ -35,7 +35,7 @@ static double *random_samples(const AudioFormat *format, int64_t frames, Random 
 static int write_file(const AudioFormat *format, const double *samples, int64_t frames)
 {
     const int fd = memfd_create("audio", 0);
-    AudioWriter *writer = writer_open(fd, format, frames, NULL, NULL);
+    AudioWriter *writer = writer_open(fd, format, frames, NULL, NULL, NULL);
     cr_assert(writer && writer_write(writer, samples, frames, NULL) && writer_finish(writer, NULL));
     writer_close(writer);
     return fd;
@@ -103,7 +103,7 @@ Test(audio_files, a_damaged_flac_reads_the_same_from_any_place)
 static int hollow_wav(int64_t frames)
 {
     const int fd = memfd_create("audio", 0);
-    writer_close(writer_open(fd, &(AudioFormat){CONTAINER_WAV, 96000, 1, .bits = 16}, frames, NULL, NULL));
+    writer_close(writer_open(fd, &(AudioFormat){CONTAINER_WAV, 96000, 1, .bits = 16}, frames, NULL, NULL, NULL));
     cr_assert_eq(ftruncate(fd, lseek(fd, 0, SEEK_END) + 2 * frames), 0);
     return fd;
 }
