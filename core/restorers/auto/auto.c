@@ -12,6 +12,8 @@
 #include "core/restorers/review/noise.h"
 #include "core/restorers/stable_pf/stable_pf.h"
 
+enum { SHORT_ORDER = 4 };
+
 static Settings automatic(const ChainBuilder *builder, const Restorer *restorer)
 {
     Settings settings = builder_settings(builder, restorer);
@@ -25,11 +27,17 @@ static void prefer(Settings *settings, int option, double value)
         settings->options[option] = value;
 }
 
-/* The particle filter's model is exactly this noise. It leaves the Gaussian body to the stage after it. */
+/* The particle filter's model is exactly this noise. It leaves the Gaussian body to a later stage, and all that has a
+ * shape to declick, which can tell a click from a drum. Lone spikes stand out under a short model. */
 static void add_particle_filter(ChainBuilder *builder, const Spikes *spikes)
 {
     Settings settings = automatic(builder, &stable_pf_restorer);
     prefer(&settings, STABLE_PF_REMOVE, STABLE_PF_REMOVE_IMPULSES);
+    prefer(&settings, STABLE_PF_BURSTS, false);
+    if (settings.quality == QUALITY_FAST) {
+        prefer(&settings, STABLE_PF_ORDER, SHORT_ORDER);
+        prefer(&settings, STABLE_PF_LAG, SHORT_ORDER - 1);
+    }
     Verdict *verdict = &builder_add(builder, &stable_pf_restorer, &settings)->verdict;
     snprintf(verdict->found, sizeof verdict->found,
              "Heavy-tailed noise: about %.0f spikes a second stand out of it, each a single sample and not a click "
@@ -45,6 +53,8 @@ static void choose(ChainBuilder *builder)
     builder_add(builder, &dehum_restorer, &hum);
     if (spikes.are_independent) {
         add_particle_filter(builder, &spikes);
+        Verdict *verdict = &builder_add_unstudied(builder, &declick_restorer, &clicks)->verdict;
+        snprintf(verdict->found, sizeof verdict->found, "Any clicks that lie among the spikes are mended.");
         prefer(&hiss, GABOR_NOISE_KIND, GABOR_KIND_HISS);
     } else {
         const Stage *stage = builder_add(builder, &declick_restorer, &clicks);

@@ -50,7 +50,7 @@ static size_t aligned(size_t bytes)
     return (size_t)divide_up((int64_t)bytes, alignof(max_align_t)) * alignof(max_align_t);
 }
 
-static Stage *append_stage(ChainBuilder *builder, const Restorer *restorer, const Settings *settings)
+Stage *builder_add_unstudied(ChainBuilder *builder, const Restorer *restorer, const Settings *settings)
 {
     assert(builder->chain->count < CHAIN_MOST_STAGES);
     const size_t offset = builder->chain->bytes, more = aligned(restorer->findings_bytes);
@@ -65,7 +65,7 @@ static Stage *append_stage(ChainBuilder *builder, const Restorer *restorer, cons
 
 Stage *builder_add(ChainBuilder *builder, const Restorer *restorer, const Settings *settings)
 {
-    Stage *stage = append_stage(builder, restorer, settings);
+    Stage *stage = builder_add_unstudied(builder, restorer, settings);
     if (restorer->study && !builder->is_cancelled) {
         const double from = builder->progress;
         builder->progress += STUDY_PROGRESS_SHARE * (1 - from);

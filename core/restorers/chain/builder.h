@@ -18,6 +18,10 @@ Settings builder_settings(const ChainBuilder *builder, const Restorer *restorer)
 /* Appends a stage and lets it study the survey. The stage may be changed, until the next is added. */
 Stage *builder_add(ChainBuilder *builder, const Restorer *restorer, const Settings *settings);
 
+/* The same without a study, so its findings are zero: for a stage that the survey would mislead, since it holds what an
+ * earlier stage will have removed. */
+Stage *builder_add_unstudied(ChainBuilder *builder, const Restorer *restorer, const Settings *settings);
+
 /* Appends the merging of the groove walls, if it was asked for and there are two. */
 void builder_merge_walls(ChainBuilder *builder);
 

@@ -14,8 +14,9 @@ typedef struct {
     bool is_paper;
     CloudShape shape;
     NoiseLaw law;
-    double scale;      /* gamma */
-    double excitation; /* sigma at the start, for the paper's model */
+    bool is_independent; /* the noise has no bursts */
+    double scale;        /* gamma */
+    double excitation;   /* sigma at the start, for the paper's model */
     Drifts drifts;
     double discount;
     int moves;

@@ -73,9 +73,10 @@ static bool run_filter(const FilterTask *task, const Estimate *estimate)
     const Design *design = &task->design;
     const Watch fitting = watch_part(&task->watch, 0, FITTED), learning = watch_part(&task->watch, FITTED, LEARNT);
     const Watch filtering = watch_part(&task->watch, LEARNT, FILTERED);
+    const SignalEffort effort = design->is_independent ? SIGNAL_ROUGH : SIGNAL_CAREFUL;
     SignalModel signal;
-    NoiseModel noise = {.law = design->law, .scale = design->scale};
-    if (!signal_fit(channel, design->shape.order, &fitting, &signal) ||
+    NoiseModel noise = {.law = design->law, .scale = design->scale, .is_independent = design->is_independent};
+    if (!signal_fit(channel, design->shape.order, effort, &fitting, &signal) ||
         !noise_learn(channel, &signal, &learning, estimate->noise, &noise))
         return false;
     if (!design->is_paper)
@@ -148,7 +149,8 @@ static bool find_noise(const FilterTask *task, const Band *band, Impulses *impul
     }
     const Watch refining = watch_part(&task->watch, FILTERED, 1);
     return refine_impulses(channel, &refining,
-                           &(Refinement){*impulses, estimate.noise, estimate.variance, task->variance != NULL});
+                           &(Refinement){*impulses, estimate.noise, estimate.variance, task->variance != NULL,
+                                         task->design.is_independent});
 }
 
 static void raise_impulse(const Band *band, Impulse *impulse)

@@ -93,7 +93,8 @@ static bool take_stretch(Filter *filter, int64_t index, const Watch *watch)
     const int64_t to = min_int(from + track->step_frames, frames);
     noise_at(filter->noise, index, &filter->noise_now);
     step_set_noise(&filter->stepper, &filter->noise_now.mixture, noise_body_variance(&filter->noise_now));
-    learn_persistence(&filter->stepper, (double)track->step_frames / filter->channel->rate_hz);
+    if (!filter->noise->is_independent)
+        learn_persistence(&filter->stepper, (double)track->step_frames / filter->channel->rate_hz);
     if (index == 0)
         restart(filter, 0);
     for (int64_t t = from; t < to; t++) {

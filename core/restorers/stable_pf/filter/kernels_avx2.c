@@ -126,7 +126,8 @@ static void weigh(Proposal *proposal, const Prior *prior, const Row *state, int 
         const __m256 node =
             burst < 0 ? lanes_of(prior->variance[k]) : _mm256_mul_ps(last, lanes_of(BURST_FACTORS[burst]));
         const __m256 noise = k == NOISE_NODES - 1 ? _mm256_max_ps(energy, node) : node;
-        sum += mass * likelihood(scaled_energy, spread + noise);
+        if (burst < 0 || prior->persistence > 0)
+            sum += mass * likelihood(scaled_energy, spread + noise);
         store(&proposal->variance[k], noise);
         store(&proposal->cumulative[k], sum);
     }

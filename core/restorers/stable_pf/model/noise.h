@@ -10,9 +10,10 @@
 #include "core/restorers/stable_pf/model/signal.h"
 
 typedef struct {
-    NoiseLaw law;     /* a stable law's shape may be NAN, to be learnt */
-    double scale;     /* gamma, or NAN */
-    AlphaTrack track; /* what the samples say of a stable law, whatever is fixed */
+    NoiseLaw law;        /* a stable law's shape may be NAN, to be learnt */
+    double scale;        /* gamma, or NAN */
+    bool is_independent; /* a large sample is no sign that the next will be */
+    AlphaTrack track;    /* what the samples say of a stable law, whatever is fixed */
 } NoiseModel;
 
 /* Fills the track of a model whose law and scale are set. `scratch` is as long as the channel. False if cancelled. */

@@ -7,10 +7,14 @@
 #include "core/math/scalar.h"
 
 static const double WINDOW_SECONDS = 0.046; /* about as long as a note holds its shape */
-enum { LEAST_WINDOW_FRAMES = 1024, HOPS_PER_WINDOW = 4 };
+enum { LEAST_WINDOW_FRAMES = 1024 };
 
 /* Each round judges the errors by the last round's model. The early ones need only be rough. */
-enum { ROUNDS = 3, FIRST_ORDER = 4 };
+enum { FIRST_ORDER = 4 };
+
+static const struct {
+    int rounds, hops_per_window;
+} EFFORTS[] = {[SIGNAL_CAREFUL] = {3, 4}, [SIGNAL_ROUGH] = {2, 2}};
 
 static const double LEVEL_SECONDS = 0.004; /* to each side: twice the longest click, so that a median passes it by */
 static const double OUTLYING_POWER =
@@ -179,13 +183,13 @@ static void fit_block(const Fit *fit, int64_t block, int order)
                 fit->scratch, correlations_of(model, block));
 }
 
-static Fit fit_new(const Channel *channel, SignalModel *model)
+static Fit fit_new(const Channel *channel, int hops_per_window, SignalModel *model)
 {
     Fit fit = {.channel = channel, .model = model};
     fit.cells = divide_up(channel->frames, CELL_FRAMES);
     fit.energies = ARENA_NEW(channel->arena, float, fit.cells);
     fit.trust = ARENA_NEW(channel->arena, float, fit.cells);
-    fit.window_frames = (int)model->hop_frames * HOPS_PER_WINDOW;
+    fit.window_frames = (int)model->hop_frames * hops_per_window;
     fit.window = ARENA_NEW(channel->arena, float, fit.window_frames);
     fit.weights = ARENA_NEW(channel->arena, float, fit.window_frames);
     fit.scratch = ARENA_NEW(channel->arena, float, 2 * fit.window_frames);
@@ -194,12 +198,12 @@ static Fit fit_new(const Channel *channel, SignalModel *model)
     return fit;
 }
 
-static SignalModel model_new(const Channel *channel, int order)
+static SignalModel model_new(const Channel *channel, int order, int hops_per_window)
 {
     enum { FRAMES_PER_COEFFICIENT = 25, HOP_UNIT = 2 * CELL_FRAMES };
     const double window_frames = fmax(WINDOW_SECONDS * channel->rate_hz, LEAST_WINDOW_FRAMES);
     SignalModel model = {.order = (int)clamp_int(channel->frames / FRAMES_PER_COEFFICIENT, 1, order)};
-    model.hop_frames = llround(window_frames / HOPS_PER_WINDOW / HOP_UNIT) * HOP_UNIT;
+    model.hop_frames = llround(window_frames / hops_per_window / HOP_UNIT) * HOP_UNIT;
     model.blocks = divide_up(channel->frames, model.hop_frames);
     model.correlations = ARENA_NEW(channel->arena, double, model.blocks *(model.order + 1));
     model.block_levels = ARENA_NEW(channel->arena, float, model.blocks);
@@ -212,20 +216,21 @@ static SignalModel model_new(const Channel *channel, int order)
     return model;
 }
 
-bool signal_fit(const Channel *channel, int order, const Watch *watch, SignalModel *model)
+bool signal_fit(const Channel *channel, int order, SignalEffort effort, const Watch *watch, SignalModel *model)
 {
-    *model = model_new(channel, order);
+    const int rounds = EFFORTS[effort].rounds, hops_per_window = EFFORTS[effort].hops_per_window;
+    *model = model_new(channel, order, hops_per_window);
     const Arena mark = *channel->arena;
-    const Fit fit = fit_new(channel, model);
+    const Fit fit = fit_new(channel, hops_per_window, model);
     bool going = true;
-    for (int round = 0, last_order = 0; going && round < ROUNDS; round++) {
-        const int this_order = round == ROUNDS - 1 ? model->order : (int)min_int(FIRST_ORDER << round, model->order);
+    for (int round = 0, last_order = 0; going && round < rounds; round++) {
+        const int this_order = round == rounds - 1 ? model->order : (int)min_int(FIRST_ORDER << round, model->order);
         measure_errors(&fit, (int)min_int(last_order, channel->frames / 2));
         measure_levels(&fit);
         measure_trust(&fit, this_order);
         for (int64_t block = 0; going && block < model->blocks; block++) {
             fit_block(&fit, block, this_order);
-            going = watch_report(watch, (round + (double)block / model->blocks) / ROUNDS);
+            going = watch_report(watch, (round + (double)block / model->blocks) / rounds);
         }
         last_order = this_order;
     }

@@ -21,8 +21,11 @@ typedef struct {
     float *cosines; /* for taking spectra */
 } SignalModel;
 
+/* A rough fit takes a third of the time, and does as well on lone spikes. On clicks its results vary with the rate. */
+typedef enum { SIGNAL_CAREFUL, SIGNAL_ROUGH } SignalEffort;
+
 /* False if cancelled. */
-bool signal_fit(const Channel *channel, int order, const Watch *watch, SignalModel *model);
+bool signal_fit(const Channel *channel, int order, SignalEffort effort, const Watch *watch, SignalModel *model);
 
 /* A whitening filter, as in ar.h, and the variance of its output. */
 typedef struct {

@@ -23,6 +23,9 @@ static const double STRIKE_TAIL_SECONDS = 0.00027; /* for which a strike may out
  * any size will do only where there are this many a second, or where the evidence is more than a tick ever has. */
 static const double LONE_SIZE = 1, COMPANY_HZ = 8, OVERWHELMING_NATS = 20000;
 
+/* Two spikes that fall together are still spikes. An event whose energy is spread over more frames has a shape. */
+static const double MOST_SPIKE_FRAMES = 2.5;
+
 typedef struct {
     LongView view;
     const Refinement *refinement;
@@ -82,6 +85,17 @@ static bool is_large_enough(const Refiner *refiner, const Impulse *impulse)
     return square(peak) * count >= square(refiner->least_size) * refiner->view.ar.dot(after, after, count);
 }
 
+/* n equal samples have a spread of n, and smaller ones beside them add little. */
+static double spread_frames(const double *mean, int frames)
+{
+    double squares = 0, fourths = 0;
+    for (int i = 0; i < frames; i++) {
+        squares += square(mean[i]);
+        fourths += square(square(mean[i]));
+    }
+    return fourths > 0 ? square(squares) / fourths : 0;
+}
+
 static void renew_variance(const Refiner *refiner, const Impulse *impulse, double probability)
 {
     for (int i = 0; i < impulse->frames; i++) {
@@ -95,6 +109,9 @@ static void renew_variance(const Refiner *refiner, const Impulse *impulse, doubl
 /* Against the likelier of the other two accounts. */
 static double log_odds_of(const Refiner *refiner, const Impulse *impulse, double excitation)
 {
+    if (refiner->refinement->takes_spikes_only &&
+        spread_frames(refiner->posterior->mean, impulse->frames) > MOST_SPIKE_FRAMES)
+        return -INFINITY;
     const double evidence = refiner->posterior->log_evidence;
     return fmin(evidence - FLATTERY_NATS_PER_FRAME * impulse->frames + refiner->log_prior_odds,
                 evidence - log_evidence_of_strike(refiner, impulse, excitation) + STRIKE_NATS);
