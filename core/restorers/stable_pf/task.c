@@ -16,6 +16,10 @@ static const double LONGEST_REPORT_SECONDS = 0.1;
 /* The other heavy-tailed families tell impulses from hiss where this stable law would. */
 static const double STAND_IN_ALPHA = 1.7;
 
+/* Two spikes that fall together are still spikes, and an event that is spread over more frames has a shape. At a lower
+ * rate one spike may fall between two samples, and alone spread over 3. */
+static const double SPIKE_FRAMES = 2.5, LOWERED_SPIKE_FRAMES = 4;
+
 /* What hears the filter's reports. */
 typedef struct {
     const FilterTask *task;
@@ -74,8 +78,9 @@ static bool run_filter(const FilterTask *task, const Estimate *estimate)
     const Watch fitting = watch_part(&task->watch, 0, FITTED), learning = watch_part(&task->watch, FITTED, LEARNT);
     const Watch filtering = watch_part(&task->watch, LEARNT, FILTERED);
     const SignalEffort effort = design->is_independent ? SIGNAL_ROUGH : SIGNAL_CAREFUL;
+    const bool is_independent = design->is_independent && band_is_whole(task->lowering); /* or spikes ring */
     SignalModel signal;
-    NoiseModel noise = {.law = design->law, .scale = design->scale, .is_independent = design->is_independent};
+    NoiseModel noise = {.law = design->law, .scale = design->scale, .is_independent = is_independent};
     if (!signal_fit(channel, design->shape.order, effort, &fitting, &signal) ||
         !noise_learn(channel, &signal, &learning, estimate->noise, &noise))
         return false;
@@ -147,10 +152,11 @@ static bool find_noise(const FilterTask *task, const Band *band, Impulses *impul
         spare_hiss(task, impulses);
         return true;
     }
+    const double most_spread = !task->design.is_independent ? INFINITY : band ? LOWERED_SPIKE_FRAMES : SPIKE_FRAMES;
     const Watch refining = watch_part(&task->watch, FILTERED, 1);
-    return refine_impulses(channel, &refining,
-                           &(Refinement){*impulses, estimate.noise, estimate.variance, task->variance != NULL,
-                                         task->design.is_independent});
+    return refine_impulses(
+        channel, &refining,
+        &(Refinement){*impulses, estimate.noise, estimate.variance, task->variance != NULL, most_spread});
 }
 
 static void raise_impulse(const Band *band, Impulse *impulse)

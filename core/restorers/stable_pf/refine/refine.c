@@ -23,9 +23,6 @@ static const double STRIKE_TAIL_SECONDS = 0.00027; /* for which a strike may out
  * any size will do only where there are this many a second, or where the evidence is more than a tick ever has. */
 static const double LONE_SIZE = 1, COMPANY_HZ = 8, OVERWHELMING_NATS = 20000;
 
-/* Two spikes that fall together are still spikes. An event whose energy is spread over more frames has a shape. */
-static const double MOST_SPIKE_FRAMES = 2.5;
-
 typedef struct {
     LongView view;
     const Refinement *refinement;
@@ -109,8 +106,7 @@ static void renew_variance(const Refiner *refiner, const Impulse *impulse, doubl
 /* Against the likelier of the other two accounts. */
 static double log_odds_of(const Refiner *refiner, const Impulse *impulse, double excitation)
 {
-    if (refiner->refinement->takes_spikes_only &&
-        spread_frames(refiner->posterior->mean, impulse->frames) > MOST_SPIKE_FRAMES)
+    if (spread_frames(refiner->posterior->mean, impulse->frames) > refiner->refinement->most_spread_frames)
         return -INFINITY;
     const double evidence = refiner->posterior->log_evidence;
     return fmin(evidence - FLATTERY_NATS_PER_FRAME * impulse->frames + refiner->log_prior_odds,

@@ -12,7 +12,7 @@ typedef struct {
     float *noise;      /* the filter's estimate; becomes that of the impulses, and 0 between them */
     float *variance;   /* the filter's; if wants_variance, becomes what the impulses add to the signal's */
     bool wants_variance;
-    bool takes_spikes_only; /* whatever has a shape is left in */
+    double most_spread_frames; /* an impulse whose energy is spread over more is left in */
 } Refinement;
 
 /* False if cancelled. */
