@@ -46,7 +46,7 @@ typedef struct {
     bool durable;       /* sync each file, so that finished steps survive a power cut */
     bool with_residual; /* it is as large as the recording in float, so the command leaves it out unless asked */
     bool with_report;   /* the report, PREMIS and all digests */
-    char original_sha256[2 * DIGEST_BYTES + 1]; /* as the original arrived, or empty to have it hashed at the end */
+    char original_sha256[2 * DIGEST_BYTES + 1]; /* as the original arrived, to be checked at the end; or empty */
 } Request;
 
 bool pipeline_prepare(const char *folder, const Request *request, Error *error);

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/audio/pcm.h"
 #include "core/audio/quantiser.h"
@@ -161,15 +162,23 @@ bool output_write(Output *output, const OutputBlock *block, Error *error)
     return true;
 }
 
-/* Drafts whose digests are not yet known are read while the disk takes them in. */
+static bool check_original(const Request *request, const json_t *outcome, Error *error)
+{
+    const json_t *listed = json_object_get(json_object_get(outcome, "files"), "original");
+    const char *now = json_string_value(json_object_get(listed, "sha256")), *then = request->original_sha256;
+    return !now || !then[0] || strcmp(now, then) == 0 ||
+           error_set(error, ERROR_SYSTEM, "input_changed",
+                     "the stored original has changed since it arrived: its SHA-256 was %s, and is %s", then, now);
+}
+
+/* The original, and drafts whose digests are not yet known, are read while the disk takes them in. */
 static bool commit_files(Output *output, json_t *outcome, const Watch *watch, Error *error)
 {
     static const char *const names[] = {"result", "residual", "uncertainty"};
     const Request *request = output->job->request;
     AudioFile *files[] = {&output->result, &output->residual, &output->uncertainty};
     const Path original = path_of("%s/original", output->job->folder);
-    Listed listed[1 + COUNT_OF(files)] = {
-        {"original", original.text, output->input.container, request->original_sha256}};
+    Listed listed[1 + COUNT_OF(files)] = {{"original", original.text, output->input.container, ""}};
     int count = 1;
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         if (!files[i]->writer)
@@ -181,7 +190,8 @@ static bool commit_files(Output *output, json_t *outcome, const Watch *watch, Er
     }
     if (request->durable)
         start_write_back(output);
-    bool going = listing_add(outcome, listed, count, request->with_report, watch, error);
+    bool going = listing_add(outcome, listed, count, request->with_report, watch, error) &&
+                 check_original(request, outcome, error);
     for (size_t i = 0; going && i < COUNT_OF(files); i++)
         going = audio_file_commit(files[i], request->durable, error);
     return going;

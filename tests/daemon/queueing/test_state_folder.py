@@ -7,7 +7,7 @@ import sqlite3
 import subprocess
 import unittest
 
-from queueing.helpers import QUICK, folder_of, look_at_upload, occupy, upload
+from queueing.helpers import QUICK, folder_of, look_at_upload, occupy, remove, upload
 from support.daemon import Client, DaemonCase, shellacd, short_wav
 from support.programs import ROOT
 
@@ -82,6 +82,19 @@ class Keeping(DaemonCase):
         second = daemon.submit(None, QUICK, source=first["id"])
         self.assertTrue((folder_of(daemon, first) / "original").samefile(folder_of(daemon, second) / "original"))
         self.assertEqual((second["name"], second["input"]["sha256"]), ("side a.wav", first["input"]["sha256"]))
+
+    def test_an_original_that_changes_on_disk_fails_its_job(self):
+        daemon = self.start(settings={"workers": 1})
+        first = occupy(daemon)
+        job = daemon.submit(short_wav(), QUICK)
+        original = folder_of(daemon, job) / "original"
+        original.chmod(0o600)
+        original.write_bytes(short_wav(seed=2))
+        remove(daemon, first)
+        error = daemon.wait(job, "failed")["error"]
+        self.assertEqual(error["code"], "input_changed")
+        self.assertIn(job["input"]["sha256"], str(error))
+        self.assertFalse((folder_of(daemon, job) / "result").exists())
 
     def test_files_may_be_kept_apart_from_the_database(self):
         daemon = self.start(settings={"files": self.scratch / "shared"})
