@@ -43,6 +43,7 @@ typedef struct {
     int channel;
     float peak; /* the largest magnitude removed */
     float probability;
+    int stage; /* set by the log */
 } Repair;
 
 typedef struct SegmentLog SegmentLog;

@@ -18,6 +18,7 @@ struct SegmentLog {
     Cell *columns[TRACE_COLUMNS]; /* [row][channel] */
     float *densities;             /* [index][channel][point] */
     bool is_column_closed[TRACE_COLUMNS], is_density_closed;
+    int stage;
     Repair *repairs;
     int64_t repair_count, repair_capacity, earlier_repairs;
     Concern concerns[CONCERN_KINDS][CONCERNS_OF_A_KIND];
@@ -52,8 +53,9 @@ void logbook_close(SegmentLog *log)
     free(log);
 }
 
-void logbook_begin_stage(SegmentLog *log)
+void logbook_begin_stage(SegmentLog *log, int stage)
 {
+    log->stage = stage;
     for (int column = 0; column < TRACE_COLUMNS; column++)
         log->is_column_closed[column] = log->columns[column] != NULL;
     log->is_density_closed = log->densities != NULL;
@@ -129,6 +131,7 @@ void log_repair(SegmentLog *log, Repair repair)
         log->repair_capacity = 2 * log->repair_capacity + 64;
         log->repairs = memory_resize(log->repairs, log->repair_capacity, sizeof repair);
     }
+    repair.stage = log->stage;
     log->repairs[log->repair_count++] = repair;
 }
 
@@ -157,6 +160,37 @@ void logbook_withdraw_repairs(SegmentLog *log, int64_t from, int64_t to)
             log->repairs[kept++] = log->repairs[i];
     }
     log->repair_count = kept;
+}
+
+static int compare_repairs(const void *left, const void *right)
+{
+    const Repair *a = left, *b = right;
+    if (a->channel != b->channel)
+        return a->channel - b->channel;
+    return a->frame != b->frame ? (a->frame > b->frame) - (a->frame < b->frame) : a->stage - b->stage;
+}
+
+static Repair united(Repair first, Repair second)
+{
+    Repair whole = second.peak > first.peak ? second : first;
+    whole.frame = first.frame;
+    whole.frames = max_int(first.frames, second.frame + second.frames - first.frame);
+    return whole;
+}
+
+void logbook_unite_repairs(SegmentLog *log)
+{
+    if (log->repair_count == 0)
+        return;
+    qsort(log->repairs, (size_t)log->repair_count, sizeof *log->repairs, compare_repairs);
+    Repair *last = log->repairs;
+    for (const Repair *next = last + 1; next < log->repairs + log->repair_count; next++) {
+        if (next->channel == last->channel && next->frame < last->frame + last->frames)
+            *last = united(*last, *next);
+        else
+            *++last = *next;
+    }
+    log->repair_count = last + 1 - log->repairs;
 }
 
 bool logbook_has_column(const SegmentLog *log, TraceColumn column)

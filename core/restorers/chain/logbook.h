@@ -27,10 +27,14 @@ SegmentLog *logbook_open(const LogGrid *grid);
 void logbook_close(SegmentLog *log);
 
 /* From here on, what has been reported so far is closed to later reports. */
-void logbook_begin_stage(SegmentLog *log);
+void logbook_begin_stage(SegmentLog *log, int stage);
 
 /* Forgets the present stage's repairs that lie in [from, to). */
 void logbook_withdraw_repairs(SegmentLog *log, int64_t from, int64_t to);
+
+/* Two stages may mend one click. Repairs that overlap become one, with the peak, probability and stage of the loudest.
+ */
+void logbook_unite_repairs(SegmentLog *log);
 
 bool logbook_has_column(const SegmentLog *log, TraceColumn column);
 bool logbook_has_density(const SegmentLog *log);

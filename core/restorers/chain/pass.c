@@ -78,11 +78,13 @@ static Segment segment_of(const ChainPass *pass, Arena *arena)
     return segment;
 }
 
-static int64_t count_repairs(const ChainPass *pass)
+static void count_repairs(ChainPass *pass)
 {
+    logbook_unite_repairs(pass->total.log);
     int64_t count = 0;
-    logbook_repairs(pass->total.log, &count);
-    return count;
+    const Repair *repairs = logbook_repairs(pass->total.log, &count);
+    for (int64_t i = 0; i < count; i++)
+        pass->tallies[repairs[i].stage].repairs++;
 }
 
 static bool run_stage(const Chain *chain, int index, ChainPass *pass, Watch watch)
@@ -100,8 +102,7 @@ static bool run_stage(const Chain *chain, int index, ChainPass *pass, Watch watc
         removal.removed[c] = ARENA_NEW(&arena, float, pass->frames);
         removal.variance[c] = pass->total.variance[c] ? ARENA_NEW(&arena, float, pass->frames) : NULL;
     }
-    const int64_t earlier_repairs = count_repairs(pass);
-    logbook_begin_stage(removal.log);
+    logbook_begin_stage(removal.log, index);
     const bool finished = restorer->restore(&segment, &removal);
     if (finished && !restorer->only_observes) {
         for (int i = 0; restorer->mends_clicks && i < pass->protected_count; i++)
@@ -109,7 +110,6 @@ static bool run_stage(const Chain *chain, int index, ChainPass *pass, Watch watc
         if (restorer == &walls_stage)
             merge_channels(pass);
         subtract(pass, &removal, &pass->tallies[index]);
-        pass->tallies[index].repairs = count_repairs(pass) - earlier_repairs;
     }
     arena_free(&arena);
     return finished;
@@ -131,6 +131,7 @@ bool chain_restore(const Chain *chain, ChainPass *pass)
         going = run_stage(chain, i, pass, watch_part(&pass->watch, done, done + share));
         done += share;
     }
+    count_repairs(pass);
     cpu_restore_denormals(float_mode);
     return going && watch_report(&pass->watch, 1);
 }

@@ -116,7 +116,7 @@ bool repairs_make(const Track *track, const Placement *placement, const Watch *w
         }
         const float peak = remove_wave(placement, click, extent, removal);
         const Repair repair = {extent.from, extent.to - extent.from, placement->channel, peak,
-                               logistic(click->log_odds - placement->lean)};
+                               .probability = logistic(click->log_odds - placement->lean)};
         log_repair(removal->log, repair);
     }
     trace_share(track, placement, removal->log);

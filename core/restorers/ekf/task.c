@@ -76,7 +76,8 @@ static void log_mends(const Mends *list, int channel, Removal *removal)
         for (int64_t t = mend->from; t < mend->to; t++)
             peak = max_float(fabsf(removal->removed[channel][t]), peak);
         if (peak > 0)
-            log_repair(removal->log, (Repair){mend->from, mend->to - mend->from, channel, peak, mend->probability});
+            log_repair(removal->log,
+                       (Repair){mend->from, mend->to - mend->from, channel, peak, .probability = mend->probability});
         log_trace(removal->log, TRACE_OUTLIER_SHARE, channel, done, mend->from, 0);
         log_trace(removal->log, TRACE_OUTLIER_SHARE, channel, mend->from, mend->to, peak > 0);
     }

@@ -30,7 +30,7 @@ Test(logbook, a_row_is_the_mean_of_what_covers_it)
 Test(logbook, a_column_belongs_to_the_first_stage_that_reports_it)
 {
     log_trace(book, TRACE_ALPHA, 0, 0, 200, 1.5);
-    logbook_begin_stage(book);
+    logbook_begin_stage(book, 1);
     log_trace(book, TRACE_ALPHA, 0, 0, 200, 2);
     log_trace(book, TRACE_ESS, 0, 0, 200, 7);
     cr_expect_eq(logbook_value(book, TRACE_ALPHA, 0, 2), 1.5);
@@ -45,4 +45,21 @@ Test(logbook, repairs_in_the_context_belong_to_the_neighbours)
     int64_t count = 0;
     const Repair *repairs = logbook_repairs(book, &count);
     cr_expect(count == 2 && repairs[0].frame == 95 && repairs[1].frame == 129);
+}
+
+Test(logbook, repairs_that_overlap_in_one_channel_become_one)
+{
+    log_repair(book, (Repair){104, 1, 0, .peak = 1, .probability = 1});
+    log_repair(book, (Repair){100, 2, 0, .peak = 1, .probability = 1});
+    log_repair(book, (Repair){111, 1, 0, .peak = 1, .probability = 1});
+    log_repair(book, (Repair){103, 1, 1, .peak = 9, .probability = 1});
+    logbook_begin_stage(book, 1);
+    log_repair(book, (Repair){101, 10, 0, .peak = 2, .probability = 0.75f});
+    logbook_unite_repairs(book);
+    int64_t count = 0;
+    const Repair *repairs = logbook_repairs(book, &count), *whole = &repairs[0];
+    cr_assert_eq(count, 3);
+    cr_expect(whole->frame == 100 && whole->frames == 11);
+    cr_expect(whole->peak == 2 && whole->probability == 0.75f && whole->stage == 1);
+    cr_expect(repairs[1].frame == 111 && repairs[1].stage == 0 && repairs[2].channel == 1);
 }
