@@ -34,7 +34,7 @@ static void add_particle_filter(ChainBuilder *builder, const Spikes *spikes)
     Settings settings = automatic(builder, &stable_pf_restorer);
     prefer(&settings, STABLE_PF_REMOVE, STABLE_PF_REMOVE_IMPULSES);
     prefer(&settings, STABLE_PF_BURSTS, false);
-    if (settings.quality == QUALITY_FAST) {
+    if (settings.quality == QUALITY_FAST && settings.options[STABLE_PF_MODEL] != STABLE_PF_MODEL_PAPER) {
         prefer(&settings, STABLE_PF_ORDER, SHORT_ORDER);
         prefer(&settings, STABLE_PF_LAG, SHORT_ORDER - 1);
     }
