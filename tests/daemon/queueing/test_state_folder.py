@@ -125,7 +125,6 @@ class Backup(DaemonCase):
         restored = self.start(state=self.scratch / "copy")
         self.assertEqual((restored.job(job), restored.download(job)), (job, result))
 
-    @unittest.skipUnless(shutil.which("sqlite3") and shutil.which("rsync"), "the recipe needs sqlite3 and rsync")
     def test_the_documented_backup_of_a_running_daemon_restores_everything(self):
         daemon = self.start("--workers", 1)
         ann = daemon.add_user("ann")
