@@ -47,7 +47,8 @@ typedef struct {
     Stft *stft;
     int bins, blocks, row_count;
     Row *rows; /* a ring */
-    float *noise, *precision, *block_powers;
+    float *noise, *precision, *block_powers, *least;
+    GarchEstimate *estimates;  /* of every block, from the last step */
     Lanes *forward, *backward; /* the particles of every block */
 } Run;
 
@@ -68,6 +69,8 @@ static Run open_run(const SteadyTask *task, const GarchBank *bank)
                .noise = ARENA_NEW(arena, float, room),
                .precision = ARENA_NEW(arena, float, room),
                .block_powers = ARENA_NEW(arena, float, blocks),
+               .least = ARENA_NEW(arena, float, blocks),
+               .estimates = ARENA_NEW(arena, GarchEstimate, blocks),
                .forward = ARENA_NEW(arena, Lanes, blocks * model.particles),
                .backward = ARENA_NEW(arena, Lanes, blocks * model.particles)};
     run.rows = ARENA_NEW(arena, Row, run.row_count);
@@ -111,30 +114,32 @@ static void start_particles(const Run *run, Lanes *excess, const Row *row)
                 (*excess)[lane] = max_float(row->powers[block * LANES + lane] - START_NOISE, 0);
 }
 
-static GarchEstimate step(Run *run, Lanes *particles, const Row *row, int block)
+static void step(Run *run, Lanes *particles, const Row *row)
 {
-    GarchEstimate estimate;
-    const float least = run->bank->least + run->bank->least_follow * row->broad[block];
-    garch_filter_step(&run->filter, particles + block * run->filter.model.particles, row->powers + block * LANES, least,
-                      &estimate);
-    return estimate;
+    for (int block = 0; block < run->blocks; block++)
+        run->least[block] = run->bank->least + run->bank->least_follow * row->broad[block];
+    garch_filter_step(&run->filter, particles, &(GarchSlice){run->blocks, row->powers, run->least}, run->estimates);
 }
 
 static void filter_forward(Run *run, Row *row)
 {
+    step(run, run->forward, row);
     Lanes effective = {0};
     for (int block = 0; block < run->blocks; block++) {
-        const GarchEstimate estimate = step(run, run->forward, row, block);
-        memcpy(row->gains + block * LANES, estimate.gain, sizeof estimate.gain);
-        memcpy(row->errors + block * LANES, estimate.error, sizeof estimate.error);
+        const GarchEstimate *estimate = &run->estimates[block];
+        memcpy(row->gains + block * LANES, estimate->gain, sizeof estimate->gain);
+        if (run->task->variance)
+            memcpy(row->errors + block * LANES, estimate->error, sizeof estimate->error);
+#pragma GCC unroll 1
         for (int lane = 0; lane < LANES; lane++)
-            effective[lane] += estimate.effective[lane];
+            effective[lane] += estimate->effective[lane];
     }
     row->effective = floats_sum(effective, LANES);
 }
 
 static void average_into(float *restrict values, const Lanes other)
 {
+#pragma GCC unroll 1
     for (int lane = 0; lane < LANES; lane++)
         values[lane] = (values[lane] + other[lane]) / 2;
 }
@@ -142,12 +147,11 @@ static void average_into(float *restrict values, const Lanes other)
 /* In its run-up the filter only learns. */
 static void filter_backward(Run *run, const Row *row, bool is_run_up)
 {
-    for (int block = 0; block < run->blocks; block++) {
-        const GarchEstimate estimate = step(run, run->backward, row, block);
-        if (!is_run_up) {
-            average_into(row->gains + block * LANES, estimate.gain);
-            average_into(row->errors + block * LANES, estimate.error);
-        }
+    step(run, run->backward, row);
+    for (int block = 0; !is_run_up && block < run->blocks; block++) {
+        average_into(row->gains + block * LANES, run->estimates[block].gain);
+        if (run->task->variance)
+            average_into(row->errors + block * LANES, run->estimates[block].error);
     }
 }
 

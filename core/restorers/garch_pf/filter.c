@@ -1,9 +1,15 @@
 /* Puts the filter's steps in order: draw the driving noise's spread, propose and weigh, estimate, resample. */
 #include "core/restorers/garch_pf/filter.h"
 
-/* Fresh normal draws would cost more than all the rest of an optimal step. So each step takes its own from a random
- * place in a pool, which is some steps long and is drawn anew after so many uses. */
+#include "core/math/scalar.h"
+
+/* Fresh normal draws would cost more than all the rest of an optimal step. So each batch takes its own from a random
+ * place in a pool, which is some steps long and is drawn anew after so many steps. */
 enum { POOL_STEPS = 16, POOL_USES = 256 };
+_Static_assert((int)POOL_STEPS >= 2 * GARCH_MOST_BATCHED, "a batch has many places in the pool");
+
+/* A block of this many particles keeps the processor busy alone. */
+enum { BATCH_PARTICLES = 48 };
 
 static int normals_in_step(const GarchModel *model)
 {
@@ -12,26 +18,37 @@ static int normals_in_step(const GarchModel *model)
 
 GarchFilter garch_filter_new(GarchModel model, uint64_t seed, CpuLevel cpu, Arena *arena)
 {
-    const GarchFilter filter = {.model = model,
-                                .kernels = garch_kernels(cpu),
-                                .lanes = lanes_kernels(cpu),
-                                .random = lanes_from_seed(seed),
-                                .spread = ARENA_NEW(arena, Lanes, model.particles),
-                                .next = ARENA_NEW(arena, Lanes, model.particles),
-                                .weight = ARENA_NEW(arena, Lanes, model.particles),
-                                .pool = ARENA_NEW(arena, float, POOL_STEPS *normals_in_step(&model)),
-                                .places = random_from_seed(random_derive_seed(seed, 1))};
-    for (int i = 0; i < model.particles; i++)
+    const int batch = (int)clamp_int(BATCH_PARTICLES / model.particles, 1, GARCH_MOST_BATCHED);
+    const int particles = batch * model.particles;
+    GarchFilter filter = {.model = model,
+                          .kernels = garch_kernels(cpu),
+                          .lanes = lanes_kernels(cpu),
+                          .random = lanes_from_seed(seed),
+                          .batch = batch,
+                          .spread = ARENA_NEW(arena, Lanes, particles),
+                          .pool = ARENA_NEW(arena, float, POOL_STEPS *normals_in_step(&model)),
+                          .pool_uses = POOL_USES,
+                          .places = random_from_seed(random_derive_seed(seed, 1))};
+    Lanes *next = ARENA_NEW(arena, Lanes, particles), *weight = ARENA_NEW(arena, Lanes, particles);
+    for (int block = 0; block < batch; block++)
+        filter.steps[block] = (GarchStep){.particles = model.particles,
+                                          .mu = model.mu,
+                                          .delta = model.delta,
+                                          .is_log_spectral = model.is_log_spectral,
+                                          .spread = (const Lanes *)filter.spread + block * model.particles,
+                                          .next = next + block * model.particles,
+                                          .weight = weight + block * model.particles};
+    for (int i = 0; i < particles; i++)
         for (int lane = 0; lane < LANES; lane++)
             filter.spread[i][lane] = 1;
     return filter;
 }
 
 /* The heavy-tailed laws are Gaussians whose variance is drawn: from an exponential law, or as a normal draw squared. */
-static void draw_spreads(GarchFilter *filter)
+static void draw_spreads(GarchFilter *filter, int blocks)
 {
     float *spreads = (float *)filter->spread;
-    const int count = filter->model.particles * LANES;
+    const int count = blocks * filter->model.particles * LANES;
     if (filter->model.driving == GARCH_LAPLACE)
         filter->lanes.exponential(&filter->random, spreads, count);
     if (filter->model.driving != GARCH_GAMMA)
@@ -41,39 +58,52 @@ static void draw_spreads(GarchFilter *filter)
         spreads[i] = spreads[i] * spreads[i] + 1e-9F;
 }
 
-static const Lanes *draw_normals(GarchFilter *filter)
+static const float *draw_normals(GarchFilter *filter, int blocks)
 {
     const int count = normals_in_step(&filter->model);
     if (filter->model.method == GARCH_CONDENSATION) {
-        filter->lanes.normal(&filter->random, filter->pool, count);
-        return (const Lanes *)filter->pool;
+        filter->lanes.normal(&filter->random, filter->pool, blocks * count);
+        return filter->pool;
     }
-    if (filter->pool_uses == 0)
+    if (filter->pool_uses >= POOL_USES) {
         filter->lanes.normal(&filter->random, filter->pool, POOL_STEPS * count);
-    filter->pool_uses = (filter->pool_uses + 1) % POOL_USES;
-    return (const Lanes *)(filter->pool + ((random_bits(&filter->places) >> 32) * (POOL_STEPS - 1) * count >> 32));
+        filter->pool_uses = 0;
+    }
+    filter->pool_uses += blocks;
+    return filter->pool + ((random_bits(&filter->places) >> 32) * (POOL_STEPS - blocks) * count >> 32);
 }
 
-void garch_filter_step(GarchFilter *filter, Lanes *excess, const float power[LANES], float least,
-                       GarchEstimate *estimate)
+static void step_batch(GarchFilter *filter, int blocks, GarchEstimate *estimates)
 {
     const GarchModel *model = &filter->model;
-    GarchStep step = {.particles = model->particles,
-                      .mu = model->mu,
-                      .delta = model->delta,
-                      .least = least,
-                      .is_log_spectral = model->is_log_spectral,
-                      .power = power,
-                      .excess = excess,
-                      .spread = (const Lanes *)filter->spread,
-                      .next = filter->next,
-                      .weight = filter->weight};
+    GarchStep *steps = filter->steps;
     if (model->method == GARCH_RECURSION) {
-        garch_recurse(&step, estimate);
+        for (int block = 0; block < blocks; block++)
+            garch_recurse(&steps[block], &estimates[block]);
         return;
     }
-    draw_spreads(filter);
-    step.normals = draw_normals(filter);
-    (model->method == GARCH_OPTIMAL ? filter->kernels.propose_optimal : garch_propose_prior)(&step, estimate);
-    filter->kernels.resample(&step, &filter->random);
+    draw_spreads(filter, blocks);
+    const float *normals = draw_normals(filter, blocks);
+    for (int block = 0; block < blocks; block++)
+        steps[block].normals = (const Lanes *)(normals + block * normals_in_step(model));
+    if (model->method == GARCH_OPTIMAL)
+        filter->kernels.propose_optimal(steps, blocks, estimates);
+    else
+        for (int block = 0; block < blocks; block++)
+            garch_propose_prior(&steps[block], &estimates[block]);
+    filter->kernels.resample(steps, blocks, &filter->random);
+}
+
+void garch_filter_step(GarchFilter *filter, Lanes *excess, const GarchSlice *slice, GarchEstimate *estimates)
+{
+    for (int first = 0; first < slice->blocks; first += filter->batch) {
+        const int blocks = (int)min_int(filter->batch, slice->blocks - first);
+        for (int i = 0; i < blocks; i++) {
+            GarchStep *step = &filter->steps[i];
+            step->least = slice->least[first + i];
+            step->power = slice->powers + (first + i) * LANES;
+            step->excess = excess + (first + i) * step->particles;
+        }
+        step_batch(filter, blocks, estimates + first);
+    }
 }

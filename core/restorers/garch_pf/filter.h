@@ -22,7 +22,9 @@ typedef struct {
     GarchKernels kernels;
     LaneKernels lanes;
     LaneRandom random;
-    Lanes *spread, *next, *weight;
+    int batch;                           /* the blocks that are stepped together */
+    GarchStep steps[GARCH_MOST_BATCHED]; /* one for each of them */
+    Lanes *spread;
     float *pool; /* of normal draws */
     int pool_uses;
     Random places;
@@ -30,6 +32,12 @@ typedef struct {
 
 GarchFilter garch_filter_new(GarchModel model, uint64_t seed, CpuLevel cpu, Arena *arena);
 
-/* Takes one observation in each of LANES bins. `excess` holds their particles, and `least` is sigma_min squared. */
-void garch_filter_step(GarchFilter *filter, Lanes *excess, const float power[LANES], float least,
-                       GarchEstimate *estimate);
+/* One observation in each bin of some blocks, which have LANES bins each. */
+typedef struct {
+    int blocks;
+    const float *powers;
+    const float *least; /* sigma_min squared, for each block */
+} GarchSlice;
+
+/* `excess` holds the blocks' particles, one block after another. Each block gets an estimate. */
+void garch_filter_step(GarchFilter *filter, Lanes *excess, const GarchSlice *slice, GarchEstimate *estimates);

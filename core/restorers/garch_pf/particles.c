@@ -43,7 +43,7 @@ static float variance_of(const GarchStep *step, int particle, int lane)
     return (step->least + step->excess[particle][lane]) * step->spread[particle][lane];
 }
 
-static void propose_optimal(const GarchStep *step, GarchEstimate *estimate)
+static void propose_block(const GarchStep *step, GarchEstimate *estimate)
 {
     for (int lane = 0; lane < LANES; lane++) {
         const float power = step->power[lane], magnitude = sqrtf(power);
@@ -62,6 +62,12 @@ static void propose_optimal(const GarchStep *step, GarchEstimate *estimate)
         }
         estimate_lane(step, &sums, lane, estimate);
     }
+}
+
+static void propose_optimal(const GarchStep *steps, int count, GarchEstimate *estimates)
+{
+    for (int block = 0; block < count; block++)
+        propose_block(&steps[block], &estimates[block]);
 }
 
 void garch_propose_prior(const GarchStep *step, GarchEstimate *estimate)
@@ -102,7 +108,7 @@ void garch_recurse(const GarchStep *step, GarchEstimate *estimate)
     }
 }
 
-void garch_resample_plain(const GarchStep *step, LaneRandom *random)
+static void resample_block(const GarchStep *step, LaneRandom *random)
 {
     const int last = step->particles - 1;
     for (int lane = 0; lane < LANES; lane++) {
@@ -113,6 +119,12 @@ void garch_resample_plain(const GarchStep *step, LaneRandom *random)
             step->excess[child][lane] = step->next[parent][lane];
         }
     }
+}
+
+void garch_resample_plain(const GarchStep *steps, int count, LaneRandom *random)
+{
+    for (int block = 0; block < count; block++)
+        resample_block(&steps[block], random);
 }
 
 GarchKernels garch_kernels(CpuLevel level)

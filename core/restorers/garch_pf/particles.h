@@ -11,6 +11,8 @@
 
 typedef float Lanes[LANES];
 
+enum { GARCH_MOST_BATCHED = 8 };
+
 typedef struct {
     float gain[LANES];
     float error[LANES];     /* the posterior variance of x */
@@ -28,19 +30,20 @@ typedef struct {
     Lanes *next, *weight; /* receive each particle's next excess, and the running sum of the weights */
 } GarchStep;
 
+/* Each takes the steps of `count` blocks of bins, at most GARCH_MOST_BATCHED, which share nothing that is written. */
 typedef struct {
     /* Weights each particle by p(y | sigma), and draws its x from p(x | y, sigma). */
-    void (*propose_optimal)(const GarchStep *step, GarchEstimate *estimate);
+    void (*propose_optimal)(const GarchStep *steps, int count, GarchEstimate *estimates);
 
     /* Systematic resampling, from `next` back into `excess`. */
-    void (*resample)(const GarchStep *step, LaneRandom *random);
+    void (*resample)(const GarchStep *steps, int count, LaneRandom *random);
 } GarchKernels;
 
 GarchKernels garch_kernels(CpuLevel level);
 void garch_use_avx2(GarchKernels *kernels);
 
 /* The plain kernel, whose time grows only in proportion to the particles. */
-void garch_resample_plain(const GarchStep *step, LaneRandom *random);
+void garch_resample_plain(const GarchStep *steps, int count, LaneRandom *random);
 
 /* The paper's CONDENSATION: draws x from p(x | sigma), and weights it by p(y | x). */
 void garch_propose_prior(const GarchStep *step, GarchEstimate *estimate);

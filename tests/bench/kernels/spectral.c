@@ -87,7 +87,9 @@ KERNEL_BENCH(cells, .name = "wiener/cells", .flops = BINS * CELL_FLOPS, .prepare
 
 typedef struct {
     GarchFilter filter;
-    Lanes excess[PARTICLES];
+    Lanes excess[BLOCKS * PARTICLES];
+    float least[BLOCKS];
+    GarchEstimate estimates[BLOCKS];
     const float *powers;
 } Garch;
 
@@ -97,15 +99,16 @@ static void *prepare_garch(Arena *arena, CpuLevel cpu)
     garch->filter =
         garch_filter_new((GarchModel){GARCH_OPTIMAL, GARCH_GAUSSIAN, PARTICLES, 0.6F, 0.37F, false}, 1, cpu, arena);
     garch->powers = powers_of_noise(arena, BINS);
+    for (int block = 0; block < BLOCKS; block++)
+        garch->least[block] = 0.01F;
     return garch;
 }
 
 static void run_garch(void *state)
 {
     Garch *garch = state;
-    GarchEstimate estimate;
-    for (int k = 0; k < BINS; k += LANES)
-        garch_filter_step(&garch->filter, garch->excess, garch->powers + k, 0.01F, &estimate);
+    const GarchSlice slice = {BLOCKS, garch->powers, garch->least};
+    garch_filter_step(&garch->filter, garch->excess, &slice, garch->estimates);
 }
 
 KERNEL_BENCH(garch, .name = "garch/step", .flops = BINS * PARTICLES * PARTICLE_FLOPS, .prepare = prepare_garch,

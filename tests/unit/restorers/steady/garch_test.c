@@ -49,7 +49,7 @@ static double filter_two_steps(GarchMethod method, int particles, bool is_log_sp
     for (int step = 0; step < 2; step++) {
         for (int lane = 0; lane < LANES; lane++)
             power[lane] = step ? SECOND_POWER : FIRST_POWER;
-        garch_filter_step(&filter, excess, power, LEAST, last);
+        garch_filter_step(&filter, excess, &(GarchSlice){1, power, &(float){LEAST}}, last);
     }
     arena_free(&arena);
     double mean = 0;
@@ -89,5 +89,34 @@ Test(garch, the_avx2_filter_is_the_plain_one)
             cr_assert_float_eq(plain.error[lane], fast.error[lane], 1e-4);
             cr_assert_float_eq(plain.effective[lane], fast.effective[lane], 1e-3);
         }
+    }
+}
+
+/* More blocks than one batch holds, each with a level of its own. All particles begin alike, so the first gain is
+ * exact. */
+Test(garch, every_block_of_a_slice_is_filtered_from_its_own_bins)
+{
+    enum { BLOCKS = 2 * GARCH_MOST_BATCHED + 3, PARTICLES = 6 };
+    const CpuLevel cpus[] = {CPU_PLAIN, cpu_level()};
+    float powers[BLOCKS * LANES], least[BLOCKS];
+    for (int k = 0; k < BLOCKS * LANES; k++) {
+        powers[k] = 1e6F * (1 + k % 7 + k / LANES);
+        least[k / LANES] = 1 + k / LANES;
+    }
+    for (int i = 0; i < 2; i++) {
+        Arena arena = {0};
+        const GarchModel model = {GARCH_OPTIMAL, GARCH_GAUSSIAN, PARTICLES, MU, DELTA, false};
+        GarchFilter filter = garch_filter_new(model, 1, cpus[i], &arena);
+        Lanes excess[BLOCKS * PARTICLES] = {0};
+        GarchEstimate estimates[BLOCKS];
+        garch_filter_step(&filter, excess, &(GarchSlice){BLOCKS, powers, least}, estimates);
+        for (int k = 0; k < BLOCKS * LANES; k++) {
+            const int block = k / LANES, lane = k % LANES;
+            const double rho = least[block] / (least[block] + 1.0);
+            cr_assert_float_eq(estimates[block].gain[lane], rho, 1e-4);
+            for (int particle = 0; particle < PARTICLES; particle++)
+                cr_assert_float_eq(excess[block * PARTICLES + particle][lane] / (MU * rho * rho * powers[k]), 1, 0.02);
+        }
+        arena_free(&arena);
     }
 }
