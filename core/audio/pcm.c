@@ -71,19 +71,31 @@ static size_t words_among(size_t count)
     return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && count > 0 ? count - 1 : 0;
 }
 
-/* Inlined with a constant coding, these two loops are compiled without branches. Each returns the samples done. */
+static inline uint32_t word_at(const uint8_t *bytes)
+{
+    return *(uint32_t *)memcpy(&(uint32_t){0}, bytes, sizeof(uint32_t));
+}
+
+/* Inlined with a constant coding, these two loops are compiled without branches. Each returns the samples done. The
+ * compiler will not vectorise a stride of three bytes by itself, so the first names its vectors. */
 static inline __attribute__((always_inline)) size_t decode_words(PcmCoding coding, const uint8_t *restrict bytes,
                                                                  double *restrict samples, size_t count)
 {
-    const size_t whole = words_among(count);
-    for (size_t i = 0; i < whole; i++) {
-        union {
-            uint32_t bits;
-            float value;
-        } word;
-        memcpy(&word, bytes + i * (size_t)coding.width, sizeof word);
-        samples[i] =
-            coding.kind == PCM_FLOAT ? word.value : (int32_t)(word.bits << (32 - 8 * coding.width)) / FULL_SCALE_32;
+    enum { WORDS = 4 };
+    typedef uint32_t Words __attribute__((vector_size(WORDS * sizeof(uint32_t))));
+    typedef int32_t Integers __attribute__((vector_size(sizeof(Words))));
+    typedef float Floats __attribute__((vector_size(sizeof(Words))));
+    typedef double Samples __attribute__((vector_size(WORDS * sizeof(double))));
+    const size_t whole = words_among(count) / WORDS * WORDS, width = (size_t)coding.width;
+    for (size_t i = 0; i < whole; i += WORDS) {
+        const uint8_t *at = bytes + i * width;
+        const Words words = {word_at(at), word_at(at + width), word_at(at + 2 * width), word_at(at + 3 * width)};
+        const Samples values =
+            coding.kind == PCM_FLOAT
+                ? __builtin_convertvector((Floats)words, Samples)
+                : __builtin_convertvector((Integers)(words << (32 - 8 * coding.width)), Samples) / FULL_SCALE_32;
+        for (int k = 0; k < WORDS; k++)
+            samples[i + k] = values[k];
     }
     return whole;
 }

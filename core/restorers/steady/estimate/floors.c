@@ -36,12 +36,13 @@ static void count_row(Histograms *histograms, const SteadyDrift *drift, int row,
     const float lowest_db =
         LOWEST_DB + db_from_power(steady_drift_at(drift, tiles_centre_frame(histograms->shape, row)));
     int32_t *restrict steps = histograms->steps;
-    for (int k = 0; k < histograms->shape.columns; k++)
+    for (int k = 0, count = histograms->shape.columns; k < count; k++)
         steps[k] = (int32_t)min_float(max_float((db[k] - lowest_db) * STEPS_IN_A_DB, 0), STEPS - 1);
     for (int band = 0; band < histograms->band_count; band++) {
         const Columns columns = histograms->columns[band];
+        int32_t *counts = histograms->counts[band];
         for (int k = columns.from; k < columns.to; k++)
-            histograms->counts[band][steps[k]]++;
+            counts[steps[k]]++;
     }
     histograms->rows++;
 }
