@@ -6,6 +6,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/restorers/steady/wiener/bare.h"
 #include "core/restorers/steady/wiener/cells.h"
 
 enum { MOST_SLICES = 128, RUN_UP_SHARE = 10, MOST_CELLS = 600000, MOST_PARTICLE_BYTES = 12 << 20 };
@@ -19,6 +20,9 @@ static const float SURE_POWER = 16;
 
 /* The guard takes small gains for chance, in full where the slice holds no broad excess, and by half at this much. */
 static const float HALF_GUARD_EXCESS = 0.1F;
+
+/* Where the noise lies bare the guard is stronger by this much, and silences gains under 0.7. */
+static const float BARE_GUARD = 7;
 
 /* A first cell's power is taken for music as far as it passes this. */
 static const float START_NOISE = 2;
@@ -35,7 +39,7 @@ static const float MISSED_POWER = 0.015F;
 /* One slice. */
 typedef struct {
     float complex *slice;
-    float *powers, *broad, *gains, *errors;
+    float *powers, *broad, *bare, *gains, *errors;
     float drift, effective;
 } Row;
 
@@ -44,6 +48,7 @@ typedef struct {
     const GarchBank *bank;
     GarchFilter filter;
     CellKernels cells;
+    BareFinder bare_finder;
     Stft *stft;
     int bins, blocks, row_count;
     Row *rows; /* a ring */
@@ -62,6 +67,7 @@ static Run open_run(const SteadyTask *task, const GarchBank *bank)
                .bank = bank,
                .filter = garch_filter_new(model, task->seed, task->segment->cpu, arena),
                .cells = cells_kernels(task->segment->cpu),
+               .bare_finder = bare_finder_new(blocks, task->segment->recording.rate_hz / bank->shape.size, arena),
                .stft = stft_new(bank->shape, task->segment->cpu),
                .bins = fft_bins(bank->shape.size),
                .blocks = blocks,
@@ -78,6 +84,7 @@ static Run open_run(const SteadyTask *task, const GarchBank *bank)
         run.rows[i] = (Row){.slice = ARENA_NEW(arena, float complex, room),
                             .powers = ARENA_NEW(arena, float, room),
                             .broad = ARENA_NEW(arena, float, blocks),
+                            .bare = ARENA_NEW(arena, float, blocks),
                             .gains = ARENA_NEW(arena, float, room),
                             .errors = ARENA_NEW(arena, float, room)};
     steady_bin_powers(&task->noise->spectrum.bands, task->noise->spectrum.level_db, bank->shape.size, run.noise);
@@ -101,6 +108,7 @@ static void read_slice(Run *run, int64_t t)
     stft_analyse(run->stft, run->task->samples, segment->signal.frames, start, row->slice);
     run->cells.whiten(row->slice, run->precision, 1 / row->drift, run->blocks, row->powers, run->block_powers);
     cells_broad_excess(run->block_powers, run->blocks, segment->recording.rate_hz / shape.size, row->broad);
+    bare_find(&run->bare_finder, run->block_powers, row->broad, row->bare);
     for (int k = 0; k < run->blocks * LANES; k++)
         row->powers[k] += LEAST_POWER;
 }
@@ -158,7 +166,7 @@ static void filter_backward(Run *run, const Row *row, bool is_run_up)
 static void guard_gains(const Run *run, const Row *row)
 {
     for (int block = 0; block < run->blocks; block++) {
-        const float guard = 1 / (1 + row->broad[block] / HALF_GUARD_EXCESS);
+        const float guard = 1 / (1 + row->broad[block] / HALF_GUARD_EXCESS) + BARE_GUARD * row->bare[block];
         float *restrict gains = row->gains + block * LANES;
         const float *restrict powers = row->powers + block * LANES;
         for (int lane = 0; lane < LANES; lane++) {

@@ -65,6 +65,7 @@ static void *prepare_cells(Arena *arena, CpuLevel cpu)
                       {noise, powers, noise},
                       noise,
                       noise,
+                      noise,
                       0.94F,
                       ARENA_NEW(arena, float, BINS),
                       ARENA_NEW(arena, float, BINS + 2) + 1,

@@ -12,6 +12,7 @@ static const CellRule RULES[STEADY_KINDS] = {
                      .lasting_gain = 0.7F,
                      .dead_zone = 0.3F,
                      .dead_fade = 0.6F,
+                     .bare_zone = 1.5F,
                      .near_noise = 1,
                      .sure_power = 16},
     [STEADY_SURFACE] = {.gain = 0.094F,
@@ -20,6 +21,7 @@ static const CellRule RULES[STEADY_KINDS] = {
                         .lasting_gain = 3,
                         .dead_zone = 0.12F,
                         .dead_fade = 0.12F,
+                        .bare_zone = 0.5F,
                         .near_noise = 1,
                         .sure_power = 48},
 };
@@ -32,9 +34,14 @@ CellRule cells_rule(SteadyKind kind)
     return RULES[kind];
 }
 
+int cells_broad_reach(int blocks, double bin_hz)
+{
+    return (int)min_int(lround(BROAD_REACH_HZ / bin_hz / CELL_BLOCK), blocks);
+}
+
 void cells_broad_excess(const float *block_powers, int blocks, double bin_hz, float *broad)
 {
-    const int reach = (int)min_int(lround(BROAD_REACH_HZ / bin_hz / CELL_BLOCK), blocks);
+    const int reach = cells_broad_reach(blocks, bin_hz);
     float sum = 0;
     for (int block = 0; block < reach; block++)
         sum += block_powers[block];

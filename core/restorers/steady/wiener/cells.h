@@ -6,7 +6,8 @@
  *
  * `pilot` is the pilot's power in the cell. The others are excesses over the noise: `near` in the 3 by 3 cells around
  * it, `lasting` in the same bin over the last several slices, and `broad` over kilohertz of the same slice. A chance
- * peak of noise shows at one scale only, so it falls in the dead zone and does not twinkle. */
+ * peak of noise shows at one scale only, so it falls in the dead zone and does not twinkle. Now and then chance
+ * raises two, so the zone is wider where the noise lies bare (bare.h). */
 #pragma once
 
 #include "core/math/cpu.h"
@@ -20,6 +21,7 @@ enum { CELL_SLICES = 3, CELL_BLOCK = 8 };
 typedef struct {
     float gain, broad_gain, base, lasting_gain;
     float dead_zone, dead_fade; /* a v this small is chance and is taken off; less so for each unit of broad excess */
+    float bare_zone;            /* and this much more where the noise lies bare */
     float near_noise;           /* what is taken from the near mean to leave its excess */
     float sure_power; /* noise never reaches this in one cell, so what passes it is music whatever else is seen */
 } CellRule;
@@ -39,7 +41,7 @@ typedef struct {
     int blocks, piloted_blocks;
     const float *powers[CELL_SLICES]; /* of the slice before, this one, and the one after */
     const float *pilot;               /* its power, in the first `piloted_blocks` */
-    const float *broad;               /* for each block */
+    const float *broad, *bare;        /* for each block */
     float most_share;
     float *lasting;       /* the running mean of each bin's power, which is brought up to date */
     float *summed;        /* scratch, with a zero before the first bin and after the last */
@@ -56,10 +58,14 @@ typedef struct {
 
 static inline float cells_dead_zone(const CellRow *row, int block)
 {
-    return max_float(row->rule.dead_zone - row->rule.dead_fade * row->broad[block], 0);
+    return max_float(row->rule.dead_zone - row->rule.dead_fade * row->broad[block], 0) +
+           row->rule.bare_zone * row->bare[block];
 }
 
 CellRule cells_rule(SteadyKind kind);
+
+/* The blocks to each side that the broad excess takes in. */
+int cells_broad_reach(int blocks, double bin_hz);
 
 /* From each block's mean power, the broad excess around it. */
 void cells_broad_excess(const float *block_powers, int blocks, double bin_hz, float *broad);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/restorers/steady/wiener/bare.h"
 #include "core/restorers/steady/wiener/cells.h"
 
 /* Where clicks were mended, some of each is left, and fainter ones lie beside it. So a block's noise is this many times
@@ -17,6 +18,7 @@ typedef struct {
     const Pilot *pilot;
     const Window *window;
     CellKernels kernels;
+    BareFinder bare_finder;
     Stft *stft, *pilot_stft;
     int bins, blocks, piloted_blocks;
     float *noise, *precision, *pilot_gains; /* for each bin; the last takes the pilot's power to the noise's units */
@@ -24,15 +26,15 @@ typedef struct {
     float *powers[CELL_SLICES], *block_powers[CELL_SLICES];
     float *calms[CELL_SLICES]; /* a ring too: each block's steady noise over all of its noise; only with clicks */
     float *click_powers, *rough_precision;
-    float *pilot_powers, *broad, *lasting, *summed, *music;
+    float *pilot_powers, *broad, *bare, *lasting, *summed, *music;
     float *pending; /* the removal under the last window, of which the first hop is complete */
 } Pass;
 
 static void take_buffers(Pass *pass, Arena *arena)
 {
     const size_t room = (size_t)pass->blocks * CELL_BLOCK;
-    float **rows[] = {&pass->noise,   &pass->precision, &pass->pilot_gains,  &pass->pilot_powers,   &pass->broad,
-                      &pass->lasting, &pass->music,     &pass->click_powers, &pass->rough_precision};
+    float **rows[] = {&pass->noise,   &pass->precision, &pass->pilot_gains,  &pass->pilot_powers,    &pass->broad,
+                      &pass->lasting, &pass->music,     &pass->click_powers, &pass->rough_precision, &pass->bare};
     for (size_t i = 0; i < COUNT_OF(rows); i++)
         *rows[i] = ARENA_NEW(arena, float, room);
     for (int i = 0; i < CELL_SLICES; i++) {
@@ -60,6 +62,7 @@ static Pass open_pass(const SteadyTask *task, const Pilot *pilot, const Window *
                  .blocks = divide_up(fft_bins(size), CELL_BLOCK),
                  .piloted_blocks = pilot->samples ? size / 2 / pilot->decimation / CELL_BLOCK : 0};
     take_buffers(&pass, task->segment->arena);
+    pass.bare_finder = bare_finder_new(pass.blocks, task->segment->recording.rate_hz / size, task->segment->arena);
     steady_bin_powers(&spectrum->bands, spectrum->level_db, size, pass.noise);
     steady_bin_powers(&spectrum->bands, pilot->levels_db, size, pass.pilot_gains);
     for (int k = 0; k < pass.bins; k++) {
@@ -122,6 +125,7 @@ static void keep_noise(Pass *pass, int64_t t)
 {
     const double bin_hz = pass->task->segment->recording.rate_hz / pass->window->shape.size;
     cells_broad_excess(pass->block_powers[t % CELL_SLICES], pass->blocks, bin_hz, pass->broad);
+    bare_find(&pass->bare_finder, pass->block_powers[t % CELL_SLICES], pass->broad, pass->bare);
     pass->kernels.keep_noise(&(CellRow){.rule = cells_rule(pass->task->noise->spectrum.kind),
                                         .blocks = pass->blocks,
                                         .piloted_blocks = pass->piloted_blocks,
@@ -129,6 +133,7 @@ static void keep_noise(Pass *pass, int64_t t)
                                                    pass->powers[(t + 1) % CELL_SLICES]},
                                         .pilot = pass->pilot_powers,
                                         .broad = pass->broad,
+                                        .bare = pass->bare,
                                         .most_share = pass->task->most_share,
                                         .lasting = pass->lasting,
                                         .summed = pass->summed,

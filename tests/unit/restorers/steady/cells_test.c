@@ -32,6 +32,7 @@ static void filter(Cells *cells, CpuLevel cpu)
                                   {cells->powers[0], cells->powers[1], cells->powers[2]},
                                   cells->pilot,
                                   cells->broad,
+                                  (const float[BLOCKS]){0, 1, 0.5F, 0, 1, 0.2F},
                                   0.7F,
                                   cells->lasting,
                                   cells->summed + 1,

@@ -55,33 +55,38 @@ Test(steady_stage, hiss_falls_and_two_deviations_cover_most_clean_samples)
     }
 }
 
-/* The greatest power in any cell, over the mean. For Gaussian noise of this length it is about 11 dB. */
+/* The greatest power in any cell above the rumble, over the mean. For Gaussian noise of this length it is about 11 dB.
+ */
 static double peak_over_mean_db(const float *samples)
 {
-    enum { SIZE = 512 };
+    enum { SIZE = 512, FIRST_BIN = 100 * SIZE / SOUND_RATE + 1 };
     float powers[SIZE / 2 + 1];
     double peak = 0;
     Stft *stft = stft_new((StftShape){STFT_HANN, SIZE, SIZE / 2}, cpu_level());
     for (int start = 0; start + SIZE <= SOUND_FRAMES; start += SIZE / 2) {
         stft_power(stft, samples, SOUND_FRAMES, start, powers);
-        for (int k = 1; k < SIZE / 2; k++)
+        for (int k = FIRST_BIN; k < SIZE / 2; k++)
             peak = fmax(peak, powers[k]);
     }
     stft_free(stft);
     return db_from_power(peak) - sound_error_db(samples, NULL, 0, SOUND_FRAMES);
 }
 
+/* A filter that twinkles does so only once in some seconds, so one noise would not show it. */
 Test(steady_stage, what_is_left_of_hiss_is_lowered_by_the_limit_and_does_not_twinkle)
 {
-    sound_add_hiss(noisy, HISS, 2);
-    for (size_t i = 0; i < 2 * COUNT_OF(NAMES); i++) {
-        const double limit_db = i < COUNT_OF(NAMES) ? 6 : DEFAULT_MAX_REDUCTION_DB;
-        Trial trial = trial_of(NAMES[i % COUNT_OF(NAMES)], limit_db);
-        trial_run(&trial, noisy, NULL, SOUND_FRAMES);
-        cr_assert_float_eq(gain_db(&trial), limit_db, 0.5, "case %zu lowers by %g", i, gain_db(&trial));
-        const double peak_db = peak_over_mean_db(trial.pass.samples[0]);
-        cr_assert_lt(peak_db, 14, "case %zu peaks at %g", i, peak_db);
-        trial_free(&trial);
+    for (int seed = 1; seed <= 16; seed++) {
+        memset(noisy, 0, sizeof noisy);
+        sound_add_hiss(noisy, HISS, seed);
+        for (size_t i = 0; i < COUNT_OF(NAMES); i++) {
+            const double limit_db = seed == 1 ? 6 : DEFAULT_MAX_REDUCTION_DB;
+            Trial trial = trial_of(NAMES[i], limit_db);
+            trial_run(&trial, noisy, NULL, SOUND_FRAMES);
+            const double lowered_db = gain_db(&trial), peak_db = peak_over_mean_db(trial.pass.samples[0]);
+            trial_free(&trial);
+            cr_expect_float_eq(lowered_db, limit_db, 0.5, "%s lowers noise %d by %g", NAMES[i], seed, lowered_db);
+            cr_expect_lt(peak_db, 14, "%s peaks at %g in noise %d", NAMES[i], peak_db, seed);
+        }
     }
 }
 
