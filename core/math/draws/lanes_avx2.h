@@ -71,6 +71,15 @@ static inline __m256 lanes_rough_exp2(__m256 scale, __m256 octaves)
     return _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(power), _mm256_slli_epi32(whole, 23)));
 }
 
+/* 1 / sqrt(x) to 1 part in 1500, for positive, normal floats. Halving the bits halves the exponent, and a Newton step
+ * with its error centred follows. The processor's own estimate would be quicker, but Intel's and AMD's differ. */
+static inline __m256 lanes_rough_inverse_root(__m256 x)
+{
+    const __m256i halved = _mm256_srli_epi32(_mm256_castps_si256(x), 1);
+    const __m256 guess = _mm256_castsi256_ps(_mm256_sub_epi32(_mm256_set1_epi32(0x5F200000), halved));
+    return guess * (1.681914F - (0.703952F * x) * (guess * guess));
+}
+
 /* x = 2^n m with m within sqrt(2) of 1, and log m = 2 atanh((m - 1) / (m + 1)). For positive, normal floats. */
 static inline __m256 lanes_log(__m256 x)
 {

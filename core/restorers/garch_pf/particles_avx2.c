@@ -43,7 +43,7 @@ static inline __m256 find_shares(const GarchStep step)
 
 static inline void weigh(const GarchStep step, __m256 least_precision)
 {
-    const __m256 octaves = _mm256_loadu_ps(step.power) * (float)M_LOG2E, scale = _mm256_rcp_ps(least_precision);
+    const __m256 octaves = _mm256_loadu_ps(step.power) * (float)M_LOG2E, scale = 1.0F / least_precision;
     for (int i = 0; i < step.particles; i++) {
         const __m256 precision = _mm256_loadu_ps(step.weight[i]);
         _mm256_storeu_ps(step.weight[i], lanes_rough_exp2(precision * scale, octaves * (least_precision - precision)));

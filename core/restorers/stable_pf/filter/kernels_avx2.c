@@ -106,10 +106,10 @@ static void advance(Row *state, int size, float y, const KalmanStep *step)
     store(covariance, _mm256_max_ps(spread, _mm256_setzero_ps()) + load(step->excitation));
 }
 
-/* N(innovation; 0, variance), but for a constant, to 1 part in 1000: far finer than the nodes are spaced. */
+/* N(innovation; 0, variance), but for a constant. Its error is far finer than the nodes are spaced. */
 static inline __m256 likelihood(__m256 scaled_energy, __m256 variance)
 {
-    const __m256 root = _mm256_rsqrt_ps(variance);
+    const __m256 root = lanes_rough_inverse_root(variance);
     return lanes_rough_exp2(root, scaled_energy * root * root);
 }
 
