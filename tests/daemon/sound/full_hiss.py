@@ -50,21 +50,26 @@ class Hiss(SoundCase):
         # A short model lets more hiss through under the tone than beside it, which this measure counts as uneven.
         self.each([name for name in HISS_RESTORERS if name != "ekf"], check)
 
-    def gains_alike_at_every_rate(self, restorers, clean, noise):
-        noisy = clean + signal.oaconvolve(noise, signal.firwin(201, 19000, fs=RATE), "same")
+    def gains_alike_at_every_rate(self, restorers, clean, noises):
+        takes = [clean + signal.oaconvolve(noise, signal.firwin(201, 19000, fs=RATE), "same") for noise in noises]
+
+        def mean_gain(restorer, rate):
+            return np.mean([self.gain(*(signal.resample_poly(audio, rate, RATE) for audio in (clean, noisy)), restorer,
+                                      rate=rate) for noisy in takes])
 
         def check(restorer):
-            gains = [self.gain(*(signal.resample_poly(audio, rate, RATE) for audio in (clean, noisy)), restorer,
-                               rate=rate) for rate in (RATE, 96000, 192000)]
+            gains = [mean_gain(restorer, rate) for rate in (RATE, 96000, 192000)]
             self.assertLess(np.ptp(gains), 1, gains)
             self.assertGreater(min(gains), 3)
         self.each(restorers, check)
 
     def test_the_gain_on_hiss_is_the_same_at_every_rate(self):
-        self.gains_alike_at_every_rate(HISS_RESTORERS, sample("guit_e_slide", 3), hiss(3 * RATE, 10))
+        self.gains_alike_at_every_rate(HISS_RESTORERS, sample("guit_e_slide", 3), [hiss(3 * RATE, 10)])
 
     def test_the_gain_on_crackle_is_the_same_at_every_rate(self):
-        self.gains_alike_at_every_rate(CLICK_RESTORERS, sample("guit_e_slide", 3), crackle(3 * RATE))
+        """A few ticks hold most of the error that is left, so one take's gain scatters by most of a decibel."""
+        noises = [crackle(3 * RATE, seed) for seed in range(1, 13)]
+        self.gains_alike_at_every_rate(CLICK_RESTORERS, sample("guit_e_slide", 3), noises)
 
     def test_the_stereo_image_stays_where_it_was(self):
         clean = sample("guit_e_slide", 3)
