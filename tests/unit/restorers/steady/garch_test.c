@@ -100,8 +100,9 @@ Test(garch, every_block_of_a_slice_is_filtered_from_its_own_bins)
     const CpuLevel cpus[] = {CPU_PLAIN, cpu_level()};
     float powers[BLOCKS * LANES], least[BLOCKS];
     for (int k = 0; k < BLOCKS * LANES; k++) {
-        powers[k] = 1e6F * (1 + k % 7 + k / LANES);
-        least[k / LANES] = 1 + k / LANES;
+        const int block = k / LANES;
+        powers[k] = 1e6F * (1 + k % 7 + block);
+        least[block] = 1 + block;
     }
     for (int i = 0; i < 2; i++) {
         Arena arena = {0};
