@@ -8,7 +8,8 @@
 # Each folder's own targets are in its rules.mk. FLAVOUR=asan|tsan builds into build/asan or build/tsan.
 # DEPS=no skips the installation of packages.
 
-VERSION := 1.0.0
+# The version is stated once, in the Python package, since that must also install without this file.
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' client/python/pyproject.toml)
 FLAVOUR ?= release
 PYTHON ?= /usr/bin/python3
 export PYTHONDONTWRITEBYTECODE := 1
@@ -73,7 +74,7 @@ $(OUT)/obj/core/restorers/denoise/network/weights.o: core/restorers/denoise/netw
 
 # The build's id covers all that can change a restored sample, and is the same in both programs.
 ID_INPUTS := $(sort $(shell find $(RESTORATION) -name '*.[ch]' -o -name '*.bin' 2>/dev/null))
-$(OUT)/obj/core/base/system/version.o: $(ID_INPUTS) Makefile
+$(OUT)/obj/core/base/system/version.o: $(ID_INPUTS) Makefile client/python/pyproject.toml
 $(OUT)/obj/core/base/system/version.o: DEFINES = -DSHELLAC_VERSION='"$(VERSION)"' \
 	-DSHELLAC_BUILD='"$(shell { $(CC) --version; echo $(FLAVOUR); cat $(ID_INPUTS); } | sha256sum | cut -c1-16)"'
 

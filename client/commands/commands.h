@@ -38,5 +38,5 @@ int submit_named(Server *server, const Arguments *arguments);
  * A new object, from each digest to the table's name. */
 json_t *delivered_digest_tables(const char *folder);
 
-/* Prints the verdict. `tables` may be NULL. */
-bool delivered_check(const char *path, const json_t *report, const json_t *tables);
+/* Prints the verdict. `tables` may be NULL. They are true if they were made under the report's own conditions. */
+bool delivered_check(const char *path, const json_t *report, const json_t *tables, bool has_true_tables);

@@ -89,16 +89,19 @@ static bool is_the_report(const char *path, const json_t *report)
     return is_same;
 }
 
-static const char *explain(const char *path, const Digest *digest, const json_t *report)
+static const char *explain(const char *path, const Digest *digest, const json_t *report, bool has_true_tables)
 {
     if (strcmp(digest->hex, member_text(json_object_get(report, "input"), "sha256")) == 0)
         return "is the original, and not a file that was made from it";
     if (has_samples_of(path, json_object_get(report, "output")))
         return "differs from the result, though its samples are the same: its tags or its container have changed";
+    if (!has_true_tables)
+        return "is none of the report's audio files. If it is a table, it can be checked only where the restoration "
+               "repeats exactly; if not, it has changed, or belongs to another";
     return "differs from every file of this restoration: it has changed, or belongs to another";
 }
 
-bool delivered_check(const char *path, const json_t *report, const json_t *tables)
+bool delivered_check(const char *path, const json_t *report, const json_t *tables, bool has_true_tables)
 {
     Error error;
     Digest digest;
@@ -112,6 +115,6 @@ bool delivered_check(const char *path, const json_t *report, const json_t *table
     if (*name)
         terminal_print(stdout, STYLE_GOOD, "%s is intact (%s).\n", path, name);
     else
-        terminal_print(stdout, STYLE_BAD, "%s %s.\n", path, explain(path, &digest, report));
+        terminal_print(stdout, STYLE_BAD, "%s %s.\n", path, explain(path, &digest, report, has_true_tables));
     return *name;
 }

@@ -140,18 +140,27 @@ static const char *find_alteration(const json_t *report, const json_t *repeated)
     return NULL;
 }
 
-static bool judge(const json_t *report, const json_t *repeated)
+/* Other samples say nothing against a report that was made under other conditions. */
+static void print_inconclusive(const json_t *report)
+{
+    terminal_print(stdout, STYLE_WARNING,
+                   "This restoration cannot be repeated here: samples repeat only with the same build, libraries and "
+                   "CPU type. That is no sign of damage, and the original is the one that the report names.\n");
+    terminal_print(stdout, STYLE_PLAIN, "To repeat it, run shellac %s (build %s) on a system like the report's.\n",
+                   member_text(report, "version"), member_text(report, "build"));
+}
+
+static bool judge(const json_t *report, const json_t *repeated, bool conditions_differ)
 {
     const char *recorded = digest_in(report, "output", "samples_sha256"),
                *found = digest_in(repeated, "output", "samples_sha256");
-    const bool conditions_differ = print_other_conditions(report, repeated);
     const char *altered = conditions_differ ? NULL : find_alteration(report, repeated);
     if (strcmp(recorded, found) != 0) {
-        terminal_print(stdout, STYLE_BAD, "The samples differ: their SHA-256 is %s, and the report has %s.\n", found,
-                       recorded);
         if (conditions_differ)
-            terminal_print(stdout, STYLE_PLAIN,
-                           "Samples repeat exactly only with the same build, libraries and CPU type.\n");
+            print_inconclusive(report);
+        else
+            terminal_print(stdout, STYLE_BAD, "The samples differ: their SHA-256 is %s, and the report has %s.\n",
+                           found, recorded);
         return false;
     }
     if (altered)
@@ -171,13 +180,14 @@ int verify_run(const Arguments *arguments)
     json_t *report = load_report(arguments->operands[0], &error), *tables = NULL;
     json_t *repeated =
         report ? repeat(report, original, arguments->threads, *delivered ? &tables : NULL, &error) : NULL;
-    int status = !repeated                 ? terminal_fail(report ? original : NULL, &error)
-                 : judge(report, repeated) ? EXIT_SUCCESS
-                                           : EXIT_FAILURE;
-    if (status == EXIT_SUCCESS && !*delivered)
+    const bool is_alike = repeated && !print_other_conditions(report, repeated);
+    int status = !repeated                            ? terminal_fail(report ? original : NULL, &error)
+                 : judge(report, repeated, !is_alike) ? EXIT_SUCCESS
+                                                      : EXIT_FAILURE;
+    if (repeated && (status == EXIT_SUCCESS || !is_alike) && !*delivered)
         terminal_print(stdout, STYLE_DIM, "To check the delivered files too, name them after the original.\n");
     for (; report && *delivered && !interrupt_is_pending(); delivered++)
-        if (!delivered_check(*delivered, report, tables))
+        if (!delivered_check(*delivered, report, tables, is_alike))
             status = EXIT_FAILURE;
     json_decref(report);
     json_decref(repeated);

@@ -54,9 +54,16 @@ class Provenance(FilesCase):
         self.assert_verdict(self.verify(output={**self.report["output"], "sha256": "0" * 64}), 1, "altered")
         self.assert_verdict(self.verify(input={}), 1, "not a report")
 
-    def test_verify_names_another_build_or_cpu_type(self):
+    def test_verify_blames_no_file_of_another_release_and_names_the_one_to_use(self):
         other_samples = {**self.report["output"], "samples_sha256": "0" * 64}
-        self.assert_verdict(self.verify(build="another", output=other_samples), 1, "The build differs")
+        table = self.save(b"start,end,channel\n", "clicks.csv")
+        status, told = self.verify(delivered=[self.result, table], version="1.0.0", build="old", output=other_samples)
+        self.assertEqual(status, 1)
+        self.assertRegex(told, r"(?s)The build differs.*cannot be repeated here.*run shellac 1\.0\.0 \(build old\)"
+                               r".*is intact \(result\).*clicks\.csv .* If it is a table")
+        self.assertNotRegex(told, "samples differ|differs from every")
+
+    def test_verify_names_another_cpu_type(self):
         self.assert_verdict(self.verify(cpu_types=["neon"]), 0, "The CPU type differs")
 
     def test_verify_names_another_c_library(self):
