@@ -9,9 +9,10 @@ from typing import Any, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from .errors import error_of
+from .arrays import Samples, by_channel
+from .errors import OptionError
 from .restoration import Source, restore
-from .result import BAND_DEVIATIONS, Result, Samples, by_channel
+from .result import BAND_DEVIATIONS, Result, lined_up
 
 METHODS = ("wiener", "ekf", "stable-pf", "garch-pf", "gabor-smcmc")
 FORMATS = {"snr_db": ".2f", "gain_db": "+.2f", "rmse": ".4g", "coverage": ".1%", "removed_db": ".1f", "clicks": "d",
@@ -68,9 +69,6 @@ def _ratio_db(signal: Samples, noise: Samples) -> float:
 
 def _scores(result: Result, clean: Samples) -> Row:
     restored = by_channel(result.audio)
-    if restored.shape != clean.shape:
-        raise error_of("bad_option", f"clean has {clean.shape[1]} frames in {len(clean)} channels, and the result "
-                                     f"{restored.shape[1]} in {len(restored)}: they must line up")
     is_known = np.isfinite(by_channel(result.original) - clean)
     truth, error = clean[is_known], (restored - clean)[is_known]
     scores: Row = {"snr_db": _ratio_db(truth, error), "rmse": _rms(error), "coverage": None,
@@ -78,6 +76,18 @@ def _scores(result: Result, clean: Samples) -> Row:
     if result.sd is not None:
         scores["coverage"] = float(np.mean(np.abs(error) <= BAND_DEVIATIONS * by_channel(result.sd)[is_known]))
     return scores
+
+
+def _read(path: str | os.PathLike[str], rate: float | str | None, given: Mapping[str, Any]) -> Samples:
+    """`column` applies to the clean file only if that has several."""
+    reading = {key: given[key] for key in ("server", "token", "command", "rate", "start", "duration") if key in given}
+    reading = {"rate": rate, **reading, "restorer": "dehum", "progress": False}
+    try:
+        return restore(path, **reading).original
+    except OptionError:
+        if "column" not in given:
+            raise
+        return restore(path, column=given["column"], **reading).original
 
 
 def compare(source: Source, rate: float | str | None = None, *, clean: Source | None = None,
@@ -89,12 +99,11 @@ def compare(source: Source, rate: float | str | None = None, *, clean: Source | 
     what each method found, removed_db against the input, and seconds of wall time. The other arguments are those of
     restore(). A method's own option, such as "ekf.order", goes only to that method.
     """
-    chains = [restorers] if isinstance(restorers, str) else list(restorers)
     given: dict[str, Any] = {"uncertainty": True, **(options or {}), **more}
+    restorers = given.pop("restorer", restorers)
+    chains = [restorers] if isinstance(restorers, str) else list(dict.fromkeys(restorers))
     if isinstance(clean, (str, os.PathLike)):
-        reading = {key: given[key] for key in ("server", "token", "command", "start", "duration") if key in given}
-        clean = restore(clean, rate, restorer="dehum", progress=False, **reading).original
-    truth = None if clean is None else by_channel(np.asarray(clean, dtype=float))
+        clean = _read(clean, rate, given)
     rows, results = [], {}
     for chain in chains:
         others = {name for each in chains for name in each.split(",")} - set(chain.split(","))
@@ -102,7 +111,7 @@ def compare(source: Source, rate: float | str | None = None, *, clean: Source | 
         started = time.monotonic()
         result = results[chain] = restore(source, rate, restorer=chain, **own)
         seconds = time.monotonic() - started
-        rows.append({"restorer": chain, **({} if truth is None else _scores(result, truth)),
+        rows.append({"restorer": chain, **({} if clean is None else _scores(result, lined_up(result, clean))),
                      "removed_db": _ratio_db(result.residual, result.original),
                      **{key: result.summary[key] for key in ("clicks", "alpha", "noise_dbfs")}, "seconds": seconds})
     return Comparison(rows, results)

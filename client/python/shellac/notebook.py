@@ -9,7 +9,8 @@ import wave
 
 import numpy as np
 
-from .result import Result, Samples, by_channel
+from .arrays import Samples, by_channel
+from .result import Result
 
 LEAST_SOUND_HZ = 4000
 PLAYED_SECONDS = 30

@@ -1,13 +1,12 @@
 """A result as a figure. Only this module needs Matplotlib."""
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .result import BAND_DEVIATIONS, Result, Samples, Table, by_channel
+from .arrays import Samples, by_channel
+from .result import BAND_DEVIATIONS, Result, Table
 
 MOST_POINTS = 4000
 NOISY, RESTORED, CLEAN, REPAIR = "0.7", "C0", "k", "C3"
@@ -33,7 +32,7 @@ def _band(axes: Axes, time: Samples, low: Samples, high: Samples) -> None:
     axes.fill_between(*_envelope(time, low, high), color=RESTORED, alpha=0.3, linewidth=0, zorder=2.5, label="95% band")
 
 
-def _draw_signal(axes: Axes, result: Result, channel: int, clean: Any) -> None:
+def _draw_signal(axes: Axes, result: Result, channel: int, clean: Samples | None) -> None:
     time, restored = result.time, by_channel(result.audio)[channel]
     low = high = restored
     if not result.is_retimed:
@@ -47,7 +46,7 @@ def _draw_signal(axes: Axes, result: Result, channel: int, clean: Any) -> None:
             axes.plot(repairs, np.full(len(repairs), 0.02), "|", color=REPAIR, label="repair",
                       transform=axes.get_xaxis_transform())
     if clean is not None:
-        _line(axes, time, by_channel(np.asarray(clean, dtype=float))[channel], CLEAN, "clean")
+        _line(axes, time, clean, CLEAN, "clean")
     _line(axes, time, restored, RESTORED, "restored")
     margin = 0.25 * (high.max() - low.min())
     if margin > 0:  # an outlier of the input would flatten all else
@@ -65,7 +64,7 @@ def _draw_estimate(axes: Axes, rows: Table, label: str, span: float, mean: str, 
     axes.set_ylabel(label)
 
 
-def draw(figure: Figure, result: Result, channel: int = 0, clean: Any = None) -> Figure:
+def draw(figure: Figure, result: Result, channel: int = 0, clean: Samples | None = None) -> Figure:
     rows = result.trace[result.trace["channel"] == channel]
     estimates = [each for each in ESTIMATES if np.isfinite(rows[each[2]]).any()]
     figure.set_size_inches(10, 3.2 + 1.4 * len(estimates))

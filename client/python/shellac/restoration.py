@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import command as command_back_end
+from .arrays import as_numbers
 from .daemon import Daemon
 from .errors import RestorationWarning, error_of
 from .job import Job
@@ -29,13 +30,7 @@ def _as_file(source: Source, folder: Path) -> Path:
         if not path.is_file():
             raise error_of("no_input", f"there is no file {path}")
         return path
-    try:
-        array = np.asanyarray(source)
-        if isinstance(array, np.ma.MaskedArray):
-            array = np.where(array.mask, np.nan, array.data)
-        np.save(folder / "series.npy", array.astype(float) if array.dtype == object else array, allow_pickle=False)
-    except (TypeError, ValueError) as cause:
-        raise error_of("not_audio", f"the input is neither a path nor an array of numbers: {cause}") from None
+    np.save(folder / "series.npy", as_numbers(source, "the input"), allow_pickle=False)
     return folder / "series.npy"
 
 

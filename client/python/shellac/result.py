@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .arrays import Samples, as_numbers, by_channel
+from .errors import error_of
 from .job import Outcome
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Samples = NDArray[np.float64]
 Table = NDArray[Any]
 """A structured array: table["time"] is a column, table[0] is a row, and pandas.DataFrame(table) takes it."""
 
@@ -65,7 +66,12 @@ class Result:
         from matplotlib import pyplot
 
         from .plots import draw
-        return draw(pyplot.figure(), self, channel, clean)
+        channels = len(by_channel(self.audio))
+        if not -channels <= channel < channels:
+            raise error_of("bad_option", f"channel must be from 0 to {channels - 1}, not {channel}")
+        channel %= channels
+        truth = None if clean is None else lined_up(self, clean)[channel]
+        return draw(pyplot.figure(), self, channel, truth)
 
     def __repr__(self) -> str:
         return f"<shellac.Result {self.audio.shape} at {self.rate:g} Hz: {self.summary['description']}>"
@@ -75,9 +81,16 @@ class Result:
         return result_html(self)
 
 
-def by_channel(samples: Samples) -> Samples:
-    """With a row for each channel. Time runs along the longer axis."""
-    return np.asarray(np.atleast_2d(samples.T if samples.ndim == 2 and len(samples) >= samples.shape[1] else samples))
+def lined_up(result: Result, clean: Any) -> Samples:
+    """The clean signal by channel. If it is whole and the result is an excerpt, only that part of it."""
+    restored, truth = by_channel(result.audio), by_channel(as_numbers(clean, "clean").astype(float))
+    frames = restored.shape[1]
+    if truth.shape[1] > frames and (result.options.get("start") or result.options.get("duration")):
+        truth = truth[:, round(result.time[0] * result.rate):][:, :frames]
+    if truth.shape != restored.shape or result.is_retimed:
+        raise error_of("bad_option", f"clean and the result must line up, with no change of speed. As channels by "
+                                     f"frames, clean is {truth.shape} and the result {restored.shape}")
+    return truth
 
 
 def _load_table(path: Path) -> Table:

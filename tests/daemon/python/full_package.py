@@ -117,6 +117,26 @@ class Results(PackageCase):
         with self.assertRaisesRegex(shellac.OptionError, "line up"):
             shellac.compare(Y, clean=X[1:], restorers=["ekf"])
 
+    def test_clean_is_read_as_the_input_is(self):
+        def gain_db(source=Y, **more):
+            return shellac.compare(source, restorer="ekf", **more)["ekf"]["gain_db"]
+
+        is_lost = np.arange(len(X)) % 100 == 0
+        self.assertEqual(gain_db(clean=np.ma.masked_array(np.where(is_lost, -999, X), is_lost)),
+                         gain_db(clean=np.where(is_lost, np.nan, X)))
+        self.assertEqual(gain_db(clean=X, start=100, duration=300), gain_db(clean=X[100:400], start=100, duration=300))
+        for name, values in (("y", Y), ("x", X)):
+            np.savetxt(self.scratch / f"{name}.csv", np.c_[np.arange(len(X)), values], delimiter=",", header="t,v")
+        np.save(self.scratch / "x.npy", X)
+        self.assertEqual({gain_db(self.scratch / "y.csv", clean=self.scratch / name, column="v")
+                          for name in ("x.csv", "x.npy")}, {gain_db(clean=X)})
+
+    def test_a_plot_of_the_last_channel_of_an_excerpt_has_its_estimates_and_its_part_of_clean(self):
+        r = shellac.restore(np.c_[Y, -Y], restorer="ekf", start=100, duration=300)
+        signal, _ = r.plot(-1, clean=np.c_[X, -X]).axes
+        clean, = (line.get_ydata() for line in signal.lines if line.get_label() == "clean")
+        np.testing.assert_array_equal(clean, -X[100:400])
+
 
 class BackEnds(PackageCase):
     def setUp(self):
@@ -144,6 +164,7 @@ class BackEnds(PackageCase):
                     (Y * 1j, {}, shellac.InputError, "unsupported_format", "complex"),
                     ([np.nan] * 9, {}, shellac.InputError, "empty_audio", "NaN"),
                     ([[1, 2], [3]], {}, shellac.InputError, "not_audio", "array of numbers"),
+                    (np.arange(9).astype("M8[D]"), {}, shellac.InputError, "not_audio", "dates"),
                     ("gone.wav", {}, shellac.InputError, "no_input", "gone.wav")):
                 error = pickle.loads(pickle.dumps(self.failure(kind, source, **options, **where)))
                 self.assertEqual(error.code, code)
