@@ -68,10 +68,10 @@ typedef struct {
 
 /* What is known of the whole recording, for one channel or pair. */
 typedef struct {
-    double rate_hz; /* 4 to 384 kHz: a slower series is given as 8 kHz */
+    double rate_hz; /* 4 to 384 kHz: a series is given as 8 kHz */
     int64_t frames;
     int channels;
-    bool is_series; /* it is under 4 kHz, and so is not sound */
+    bool is_series; /* of measurements, and not sound */
     double gain;    /* by which the file's samples were multiplied: full scale is at this value */
     double rms[GROUP_CHANNELS], peak[GROUP_CHANNELS], mean[GROUP_CHANNELS];
     double correlation;    /* of a pair; 1 for one channel */
@@ -207,6 +207,7 @@ typedef struct {
     bool rebuilds;         /* lost sound, so later stages study what it leaves, and its peaks are given headroom */
     bool merges_walls;     /* it removes from a pair's half-sum, and the later stages have that one channel */
     bool studies_mended;   /* its survey has been through the earlier stages that found clicks or spikes */
+    bool counts_in_hertz;  /* so it is given a series at its own rate, if that is 4 kHz or more */
     bool finds_by_mending; /* its repairs are counted as findings, so an inspection runs the chain this far */
 
     /* A diagnosis is plain bytes without pointers, zero to begin with, and is stored in the plan. `study` may be NULL.

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""The methods on plain series at rate 1, told nothing.
+"""The methods on plain series told nothing.
 
 The first table gives the mean gain in dB, the worst gain, and the share of samples within two deviations. The second
 says how often the last 95% band of α holds the truth, and how wide it is.
@@ -18,7 +18,7 @@ from scipy import signal
 import corpus
 from damage import Audio, Rng, symmetric_stable
 
-METHODS = ("wiener", "garch-pf", "gabor-smcmc", "ekf", "stable-pf")
+METHODS = ("wiener", "garch-pf", "gabor-smcmc", "ekf", "stable-pf", "auto")
 
 
 def ar2(n: int, rng: Rng) -> Audio:
@@ -62,11 +62,11 @@ def restore(folder: Path, series: Audio, *flags: str) -> None:
                     "trace.csv", "--quiet", "--restorer", *flags], check=True, cwd=folder)
 
 
-def gains(folder: Path, name: str, method: str, seeds: int) -> str:
+def gains(folder: Path, name: str, method: str, seeds: int, rate: float) -> str:
     scores = []
     for seed in range(seeds):
         clean, series = SERIES[name](np.random.default_rng(seed))
-        restore(folder, series, method)
+        restore(folder, series, method, "--set", f"rate={rate}")
         error = np.load(folder / "x.npy") - clean
         scores.append((10 * np.log10(np.sum((series - clean) ** 2) / np.sum(error**2)),
                        np.mean(np.abs(error) <= 2 * np.load(folder / "sd.npy"))))
@@ -87,12 +87,15 @@ def coverage(folder: Path, law: tuple[int, float, float], model: str, seeds: int
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seeds", type=int, default=10, help="for the gains; the bands have four times as many")
-    seeds = parser.parse_args().seeds
+    parser.add_argument("--rate", type=float, default=1, help="for the gains")
+    args = parser.parse_args()
+    seeds = args.seeds
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         print("| Series | " + " | ".join(f"`{method}`" for method in METHODS) + " |")
         for name in SERIES:
-            print(f"| {name} | " + " | ".join(gains(folder, name, each, seeds) for each in METHODS) + " |", flush=True)
+            cells = (gains(folder, name, each, seeds, args.rate) for each in METHODS)
+            print(f"| {name} | " + " | ".join(cells) + " |", flush=True)
         print("\n| Samples, α, γ | " + " | ".join("{}, {}, {}".format(*law) for law in LAWS) + " |")
         for model in ("audio", "paper"):
             cells = (coverage(folder, law, model, 4 * seeds) for law in LAWS)

@@ -14,7 +14,7 @@ enum { USUAL_BITS = 16, LEAST_WASTED_BITS = 8 };
 
 static bool is_sound(const Plan *plan)
 {
-    return layout_working_rate(&plan->layout) == plan->layout.rate_hz;
+    return !plan->layout.is_series;
 }
 
 static double sound_of(const ChannelMeasures *channel)

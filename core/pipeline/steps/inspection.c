@@ -42,12 +42,12 @@ static bool meter_excerpt(const Plan *plan, Feed *feed, LoudnessMeter *meter, co
     return true;
 }
 
-/* A slow series has none. */
+/* A series has none. */
 static bool measure_loudness(const Folder *folder, const Watch *watch, Loudness *loudness, Error *error)
 {
     const Layout *layout = &folder->plan.layout;
     *loudness = (Loudness){NAN, NAN};
-    if (layout_working_rate(layout) != layout->rate_hz)
+    if (layout->is_series)
         return true;
     Feed *feed = feed_open(folder->path, layout, &folder->plan.measures, error);
     LoudnessMeter *meter = feed ? loudness_open(layout->channels, layout->rate_hz, error) : NULL;

@@ -10,6 +10,7 @@
 #include "core/pipeline/options/decoding.h"
 #include "core/pipeline/steps/probe.h"
 #include "core/pipeline/steps/seeds.h"
+#include "core/pipeline/survey/series.h"
 #include "core/pipeline/survey/stretches.h"
 
 static const double MEASURING_SHARE = 0.4;
@@ -69,7 +70,8 @@ static bool study(Folder *folder, const Watch *watch, Error *error)
     Plan *plan = &folder->plan;
     Feed *feed = feed_open(folder->path, &plan->layout, &plan->measures, error);
     Grooves grooves = {0};
-    bool going = feed && groove_find(feed, &plan->layout, &grooves, error);
+    bool going = feed && series_tell_from_sound(feed, &plan->measures, &plan->layout, error) &&
+                 groove_find(feed, &plan->layout, &grooves, error);
     plan->music = grooves.music;
     const double groups = layout_groups(&plan->layout);
     for (int group = 0; going && group < groups; group++)

@@ -4,6 +4,7 @@
 
 #include "core/math/draws/random.h"
 #include "core/math/scalar.h"
+#include "core/pipeline/survey/series.h"
 
 enum { KEPT_VALUES = 1 << 16, PIECE_FRAMES = 4096, ZEROS_RUN = 8, USUAL_EXPONENT = 100, LARGEST_EXPONENT = 1000 };
 static const double TRIMMED_SHARE = 0.1; /* at each end: under a stable law the plain mean may be anywhere */
@@ -75,7 +76,7 @@ static bool read_through(AudioReader *reader, Reservoir *reservoirs, double *pie
 bool centre_find(AudioReader *reader, const Limits *limits, const Watch *watch, Centring *centring, Error *error)
 {
     const AudioInfo *info = audio_info(reader);
-    const bool is_sound = info->rate_hz >= SERIES_BELOW_HZ;
+    const bool is_sound = series_may_be_sound(info);
     *centring = (Centring){.scale = 1};
     if (!info->format.is_float || (is_sound && !container_is_series(info->format.container)))
         return true;

@@ -75,7 +75,7 @@ Recording feed_recording(const Layout *layout, const Measures *measures, int gro
     Recording recording = {
         .has_zeros = channels->has_zeros || last->has_zeros,
         .has_flat_peaks = channels->clipped_samples > 0 || last->clipped_samples > 0,
-        .is_series = layout->rate_hz != layout_working_rate(layout),
+        .is_series = layout->is_series,
         .series_rate_hz = layout->rate_hz,
         .rate_hz = layout_working_rate(layout),
         .frames = layout->frames,

@@ -110,7 +110,8 @@ bool layout_make(Layout *layout, double rate_hz, int channels, int64_t frames, b
                  Error *error)
 {
     const Options *options = request->options;
-    *layout = (Layout){.rate_hz = rate_hz, .channels = channels, .frames = frames};
+    *layout =
+        (Layout){.rate_hz = rate_hz, .channels = channels, .frames = frames, .is_series = rate_hz < SERIES_BELOW_HZ};
     if (!layout_check_limits(rate_hz, channels, frames, &request->limits, error) ||
         !choose_walls(layout, options, error))
         return false;
@@ -125,7 +126,13 @@ bool layout_make(Layout *layout, double rate_hz, int channels, int64_t frames, b
 
 double layout_working_rate(const Layout *layout)
 {
-    return layout->rate_hz < SERIES_BELOW_HZ ? SERIES_RATE_HZ : layout->rate_hz;
+    return layout->is_series ? SERIES_RATE_HZ : layout->rate_hz;
+}
+
+void layout_take_as_series(Layout *layout)
+{
+    layout->is_series = true;
+    layout->segments = count_segments(layout);
 }
 
 int layout_output_channels(const Layout *layout)

@@ -16,7 +16,8 @@ typedef struct {
     double rate_hz;
     int channels;
     int64_t frames;
-    Walls walls; /* kept, unless there are two to merge */
+    bool is_series; /* and not sound: see series.h. Until the survey, it follows the rate alone */
+    Walls walls;    /* kept, unless there are two to merge */
     Span excerpt;
     int segments;
     int64_t step_frames;
@@ -29,8 +30,10 @@ bool layout_check_limits(double rate_hz, int channels, int64_t frames, const Lim
 bool layout_make(Layout *layout, double rate_hz, int channels, int64_t frames, bool is_estimate, const Request *request,
                  Error *error);
 
-/* The rate at which restorers take the recording. */
+/* The rate at which restorers take the recording: the same for every series. */
 double layout_working_rate(const Layout *layout);
+
+void layout_take_as_series(Layout *layout);
 
 int layout_output_channels(const Layout *layout);
 

@@ -12,6 +12,7 @@
 
 static const double LEAST_CONTEXT_SECONDS = 0.05; /* for the crossfade at a join, and for mending gaps */
 static const double STUDY_PROGRESS_SHARE = 0.4;   /* of what is left: it is not known how many will follow */
+static const double LEAST_RESTORER_RATE_HZ = 4000;
 
 typedef struct {
     const ChainRequest *request;
@@ -43,6 +44,14 @@ void stage_settle(Stage *stage)
 static size_t aligned(size_t bytes)
 {
     return (size_t)divide_up((int64_t)bytes, alignof(max_align_t)) * alignof(max_align_t);
+}
+
+Recording recording_for(const Restorer *restorer, const Recording *recording)
+{
+    Recording given = *recording;
+    if (restorer->counts_in_hertz && recording->is_series && recording->series_rate_hz >= LEAST_RESTORER_RATE_HZ)
+        given.rate_hz = recording->series_rate_hz;
+    return given;
 }
 
 Recording recording_merged(const Recording *pair)
@@ -141,6 +150,7 @@ static Stage *add_stage(Builder *builder, const Restorer *restorer, const Settin
     const double from = builder->progress;
     builder->progress += restorer->only_observes ? 0 : STUDY_PROGRESS_SHARE * (1 - from);
     Arena arena = {0};
+    survey.recording = recording_for(restorer, &survey.recording);
     survey.settings = *settings;
     survey.seed = random_derive_seed(survey.seed, (uint64_t)stage->seed_index + 1);
     survey.arena = &arena;

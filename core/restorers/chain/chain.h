@@ -59,6 +59,9 @@ size_t chain_notes_bytes(const Chain *chain);
 void chain_gather(Chain *chain, const void *notes);
 void chain_conclude(Chain *chain);
 
+/* The recording as a restorer is given it. */
+Recording recording_for(const Restorer *restorer, const Recording *recording);
+
 /* What is known of the half-sum of a pair. */
 Recording recording_merged(const Recording *pair);
 

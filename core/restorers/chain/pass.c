@@ -66,7 +66,7 @@ static Segment segment_of(const Chain *chain, int index, const ChainPass *pass, 
 {
     const Stage *stage = &chain->stages[index];
     Segment segment = {
-        .recording = pass->recording,
+        .recording = recording_for(stage_restorer(stage), &pass->recording),
         .signal = {.channels = pass->recording.channels, .frames = pass->frames, .first_frame = pass->first_frame},
         .own_from = pass->own_from,
         .own_to = pass->own_to,

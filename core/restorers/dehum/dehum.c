@@ -183,6 +183,11 @@ static bool has_work(const DehumDiagnosis *diagnosis)
 static bool study(const Survey *survey, void *diagnosis_bytes, Verdict *verdict)
 {
     DehumDiagnosis *diagnosis = diagnosis_bytes;
+    if (survey->recording.is_series && survey->settings.is_automatic) {
+        verdict->is_needed = false;
+        SAY(verdict, "The lines and slow swings of a series are taken for its signal.");
+        return true;
+    }
     if (!study_hum(survey, diagnosis, verdict))
         return false;
     const char *of_rumble = verdict->found + strlen(verdict->found);
@@ -310,6 +315,7 @@ const Restorer dehum_restorer = {
     .option_count = DEHUM_OPTIONS,
     .context_seconds = 3,
     .cost = ALWAYS(0.002),
+    .counts_in_hertz = true,
     .diagnosis_bytes = sizeof(DehumDiagnosis),
     .study = study,
     .restore = restore,

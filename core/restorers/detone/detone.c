@@ -133,6 +133,7 @@ const Restorer detone_restorer = {
     .context_seconds = 0.3,
     .cost = ALWAYS(0.002),
     .mends_clicks = true,
+    .counts_in_hertz = true,
     .diagnosis_bytes = sizeof(DetoneDiagnosis),
     .study = study,
     .restore = restore,

@@ -47,6 +47,35 @@ class Series(LabCase):
             self.assertGreater(self.covered(clean, result), 0.92)
         self.each(METHODS + ("auto",), check)
 
+    def as_array(self, values, restorer, rate):
+        np.save(self.scratch / "y.npy", values)
+        shellac("restore", self.scratch / "y.npy", "-o", self.scratch / "x.npy", "--restorer", restorer, "--set",
+                f"rate={rate}")
+        return np.load(self.scratch / "x.npy")
+
+    def test_an_array_gives_the_same_at_a_fast_sensors_rate_and_at_one_of_audio(self):
+        clean = autoregressive(4200)
+        noisy = clean + 0.7 * normal(4200, 2)
+
+        def check(restorer):
+            slow = self.as_array(noisy, restorer, 1)
+            np.testing.assert_array_equal(self.as_array(noisy, restorer, 10000), slow)
+            self.assertGreater(gain_db(clean, noisy, self.as_array(noisy, restorer, 8000)), 1.3)
+        self.each(("wiener", "ekf"), check)
+
+    def test_an_array_of_music_is_sound(self):
+        clean = sample("guit_em9", 2)
+        noisy = (clean + hiss(clean.size, 20)).astype(np.float32)
+        np.testing.assert_allclose(self.as_array(noisy, "wiener", RATE), self.restore(noisy, "wiener"), atol=1e-6)
+
+    def test_hum_in_a_fast_series_is_at_its_own_pitch_and_auto_keeps_slow_swings(self):
+        clean = autoregressive(30000)
+        noisy = clean + 3 * np.sin(2 * np.pi * 50 / 10000 * np.arange(clean.size))
+        self.assertGreater(gain_db(clean, noisy, self.as_array(noisy, "dehum", 10000)), 15)
+        walk = np.cumsum(normal(30000, 3))
+        noisy = walk + 2 * normal(30000, 4)
+        self.assertGreater(gain_db(walk, noisy, self.as_array(noisy, "auto", 1)), 3)
+
     def test_where_noise_cannot_be_told_from_the_signal_little_is_done_and_the_band_is_wide(self):
         clean = normal(2000, 1)
         noisy = clean + 0.5 * normal(2000, 2)
