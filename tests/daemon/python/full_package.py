@@ -187,7 +187,7 @@ class BackEnds(PackageCase):
                 if len(heard) == 3:
                     raise Enough
 
-            self.failure(Enough, np.tile(Y, 400), rate=8000, options=SLOW, progress=hear, **where)
+            self.failure(Enough, np.tile(Y, 400), noise_dbfs=0, options=SLOW, progress=hear, **where)
             self.assertTrue(0 == heard[0] <= heard[1] <= heard[2] < 1, heard)
         self.assertEqual(self.user.jobs(), [])
         for progress, expected in ((True, "ekf: 0%\n"), (False, "")):
