@@ -119,7 +119,7 @@ static FilterTask task_of(const Segment *segment, const Design *design, int chan
     const Signal *signal = &segment->signal;
     FilterTask task = {
         .channel = {signal->samples[channel], signal->frames, segment->recording.rate_hz, segment->seed, segment->cpu,
-                    segment->arena},
+                    segment->arena, segment->removed_earlier[channel]},
         .first_frame = signal->first_frame,
         .lowering = found->hiss.lowering,
         .design = *design,

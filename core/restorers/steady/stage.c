@@ -6,6 +6,7 @@
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
 #include "core/restorers/steady/clicks.h"
+#include "core/restorers/steady/estimate/series.h"
 
 /* A Wiener filter errs more than it thinks, since it is not told the music's variance, and misses what is faint. */
 static const float VARIANCE_GAIN = 1.4F, MISSED_POWER = 0.01F;
@@ -154,6 +155,8 @@ static bool estimate_axes(const Segment *segment, SteadyKind kind, SteadyNoise n
         Arena scratch = {0};
         SteadyInput input = guided_input(segment, axis, clicks_power);
         input.samples = samples_on(segment, axis, false, &scratch);
+        if (input.is_series) /* whose axes are its channels */
+            input.samples = series_unfilled(input.samples, segment->removed_earlier[axis], input.frames, &scratch);
         input.kind = is_judged ? found->spectrum[axis].kind : kind;
         input.watch = watch_part(&segment->watch, ESTIMATE_SHARE * axis / axes, ESTIMATE_SHARE * (axis + 1) / axes);
         const bool is_running = steady_estimate(&input, &noises[axis]);

@@ -47,6 +47,18 @@ class Series(LabCase):
             self.assertGreater(self.covered(clean, result), 0.92)
         self.each(METHODS + ("auto",), check)
 
+    def test_a_long_run_of_missing_values_is_not_taken_for_a_quiet_part(self):
+        clean = autoregressive(4000)
+        noisy = clean + 0.7 * normal(4000, 2)
+        is_given = np.arange(4000) // 1200 != 1
+
+        def check(restorer):
+            result = self.run_on(np.where(is_given, noisy, np.nan), restorer)
+            self.assertGreater(gain_db(clean[is_given], noisy[is_given], result[is_given]), 1)
+            self.assertAlmostEqual(self.summary["noise_dbfs"], 20 * np.log10(0.7), delta=2)
+            self.assertGreater(np.mean((np.abs(result - clean) <= 2 * self.deviations)[is_given]), 0.9)
+        self.each(("wiener", "stable-pf", "ekf,gabor-smcmc"), check)
+
     def as_array(self, values, restorer, rate):
         np.save(self.scratch / "y.npy", values)
         shellac("restore", self.scratch / "y.npy", "-o", self.scratch / "x.npy", "--restorer", restorer, "--set",

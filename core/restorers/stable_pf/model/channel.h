@@ -13,7 +13,8 @@ typedef struct {
     double rate_hz;
     uint64_t seed;
     CpuLevel cpu;
-    Arena *arena; /* holds whatever is made from the channel */
+    Arena *arena;                 /* holds whatever is made from the channel */
+    const float *removed_earlier; /* by the earlier stages; read only for a series, whose rate is never lowered */
 } Channel;
 
 /* No variance is taken to be less than this, which is about the rounding of 24-bit audio. */

@@ -2,6 +2,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/silence.h"
 
 static const double USUAL_ALPHA = 1.7;  /* of disc noise, by Lombardi and Godsill's fits */
 static const double ALPHA_SLACK = 0.05; /* the filter's law is made anew when alpha has moved this far */
@@ -74,6 +75,7 @@ typedef struct {
     const Channel *channel;
     const SignalModel *signal;
     NoiseModel *model;
+    const float *given; /* a series, with zeros for its long runs of missing samples */
     float peak;
     float *samples; /* room for a block, and the probe's reach to each side */
     float *errors;
@@ -146,8 +148,10 @@ static bool renew_track(NoiseProbe *probe, int stride, Watch watch)
         if (!watch_report(&watch, (double)block / (double)probe->signal->blocks))
             return false;
     }
-    if (model->is_series)
+    if (model->is_series) {
+        silence_keep(probe->given, channel->frames, channel->rate_hz, probe->errors);
         level_errors(probe);
+    }
     const NoiseSamples errors = errors_of(probe);
     model->track = stable_track_new(&errors, model->window, channel->arena);
     const Arena mark = *channel->arena;
@@ -178,7 +182,7 @@ static void pool_alpha(const NoiseProbe *probe)
     model->track = pooled;
 }
 
-static StableTables *tables_for(const Channel *channel, NoiseModel *model)
+static StableTables *tables_for(const Channel *channel, const float *given, NoiseModel *model)
 {
     if (!model->is_series)
         return stable_tables_new(NULL, channel->arena);
@@ -187,7 +191,7 @@ static StableTables *tables_for(const Channel *channel, NoiseModel *model)
         return stable_tables_new(&(NoiseBounds){body / model->body_slack, body * model->body_slack, true},
                                  channel->arena);
     }
-    model->series = series_noise(channel->samples, channel->frames, channel->cpu, channel->arena);
+    model->series = series_noise(given, channel->frames, channel->cpu, channel->arena);
     const NoiseBounds bounds = {fmax(model->series.low, model->series.safe / 2),
                                 model->series.high > 0 ? model->series.high : INFINITY, false};
     return stable_tables_new(&bounds, channel->arena);
@@ -197,14 +201,18 @@ static StableTables *tables_for(const Channel *channel, NoiseModel *model)
 bool noise_learn(const Channel *channel, const SignalModel *signal, const Watch *watch, float *scratch,
                  NoiseModel *model)
 {
+    const float *given =
+        model->is_series ? series_unfilled(channel->samples, channel->removed_earlier, channel->frames, channel->arena)
+                         : NULL;
     NoiseProbe probe = {
         .channel = channel,
         .signal = signal,
         .model = model,
+        .given = given,
         .peak = model->is_series ? INFINITY : CLIPPING_SHARE * floats_peak(channel->samples, channel->frames),
         .samples = ARENA_NEW(channel->arena, float, signal->hop_frames + MOST_TAPS),
         .errors = scratch,
-        .tables = tables_for(channel, model),
+        .tables = tables_for(channel, given, model),
     };
     const double spacing_seconds = fmin(ROUGH_SPACING_SECONDS, model->window.reach_seconds / 2);
     const int stride = (int)fmax(spacing_seconds * channel->rate_hz / (double)signal->hop_frames, 1);

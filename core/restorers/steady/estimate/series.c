@@ -215,6 +215,19 @@ static int64_t centre(const float *samples, int64_t frames, float *centred, Aren
     return count;
 }
 
+const float *series_unfilled(const float *samples, const float *removed, int64_t frames, Arena *arena)
+{
+    static const float ROUNDING = 1e-5F;
+    float *unfilled = memcpy(ARENA_NEW(arena, float, frames), samples, frames * sizeof *samples);
+    const Arena mark = *arena;
+    float *is_given = ARENA_NEW(arena, float, frames);
+    for (int64_t t = 0; t < frames; t++) /* in the original, a missing sample counts as 0 */
+        is_given[t] = fabsf(samples[t] + removed[t]) > ROUNDING * fabsf(samples[t]) ? 1 : 0;
+    silence_keep(is_given, frames, SERIES_RATE_HZ, unfilled);
+    arena_rewind(arena, mark);
+    return unfilled;
+}
+
 SeriesNoise series_noise(const float *samples, int64_t frames, CpuLevel cpu, Arena *arena)
 {
     const Arena mark = *arena;

@@ -27,6 +27,10 @@ static inline double series_unseen_variance(SeriesNoise noise, double told)
 
 SeriesNoise series_noise(const float *samples, int64_t frames, CpuLevel cpu, Arena *arena);
 
+/* The samples with zeros in place of each long run of missing ones, so that series_noise skips it. What fills such a
+ * run has no noise, and would pass for the series' quietest part. `removed` is what the earlier stages took out. */
+const float *series_unfilled(const float *samples, const float *removed, int64_t frames, Arena *arena);
+
 /* outliers.c. How the level of a series' interpolation errors varies. */
 typedef struct {
     double quiet_variance; /* of the white noise that would explain them where they are least */

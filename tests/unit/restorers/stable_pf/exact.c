@@ -183,7 +183,7 @@ Test(stable_pf_exact, the_papers_filter_matches_quadrature_with_and_without_move
         for (int run = 0; run < RUNS; run++) {
             Arena arena = {0};
             float noise[SERIES_FRAMES], spread[SERIES_FRAMES];
-            const Channel channel = {SERIES, SERIES_FRAMES, 8000, run, cpu_level(), &arena};
+            const Channel channel = {SERIES, SERIES_FRAMES, 8000, run, cpu_level(), &arena, NULL};
             paper_filter(&channel, &model, (CloudShape){1000, 1, 2}, NULL,
                          &(Estimate){noise, spread, ignore_report, NULL, SERIES_FRAMES});
             ours.mean += (SERIES[FRAME] - noise[FRAME]) / RUNS;
