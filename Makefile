@@ -25,7 +25,7 @@ FLAGS_release := -O3 -g
 FLAGS_asan := -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 FLAGS_tsan := -O1 -g1 -fsanitize=thread
 
-CORE_PACKAGES := fftw3f flac jansson libcrypto libebur128 libmpg123 libpng libutf8proc ogg opus sndfile soxr vorbis zlib
+CORE_PACKAGES := fftw3f flac jansson libcrypto libdeflate libebur128 libmpg123 libpng libutf8proc ogg opus sndfile soxr vorbis
 DAEMON_PACKAGES := inih libcurl libmicrohttpd libsystemd libuv libxml-2.0 sqlite3
 CLIENT_PACKAGES := libcurl
 DECODER_PACKAGES := libavcodec libavformat libavutil libseccomp

@@ -90,6 +90,8 @@ void exchange_send(Exchange *exchange, int status, const char *type, const void 
 /* A 200 whose body is written piece by piece. Write more on `drained`, so that a slow client costs no memory. */
 void exchange_send_stream(Exchange *exchange, const char *type);
 void exchange_write(Exchange *exchange, const char *bytes, size_t length);
+/* The same, but a stream that is drained swaps buffers with `piece`, and so spares a copy. */
+void exchange_hand_over(Exchange *exchange, Text *piece);
 void exchange_end_stream(Exchange *exchange);
 
 /* The same for a body of known length, which ends with its last byte. */

@@ -9,7 +9,7 @@
 #include "api/parsers/headers.h"
 #include "core/base/system/clock.h"
 
-enum { STREAM_BLOCK_BYTES = 16 << 10, SIZED_BLOCK_BYTES = 64 << 10 };
+enum { STREAM_BLOCK_BYTES = 16 << 10, SIZED_BLOCK_BYTES = 256 << 10 };
 
 void exchange_set_header(Exchange *exchange, const char *name, const char *format, ...)
 {
@@ -108,6 +108,18 @@ void exchange_send_sized_stream(Exchange *exchange, int status, const char *type
 void exchange_write(Exchange *exchange, const char *bytes, size_t length)
 {
     text_append(&exchange->stream, bytes, length);
+    exchange_wake(exchange);
+}
+
+void exchange_hand_over(Exchange *exchange, Text *piece)
+{
+    const Text spent = exchange->stream;
+    if (spent.length) {
+        exchange_write(exchange, piece->bytes, piece->length);
+        return;
+    }
+    exchange->stream = *piece;
+    *piece = spent;
     exchange_wake(exchange);
 }
 

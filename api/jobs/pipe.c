@@ -68,7 +68,7 @@ static void after_piece(uv_work_t *work, int status)
     Exchange *exchange = pipe->call->exchange;
     pipe->is_busy = false;
     if (pipe->is_well)
-        exchange_write(exchange, pipe->piece.bytes, pipe->piece.length);
+        exchange_hand_over(exchange, &pipe->piece);
     else if (pipe->error.kind != ERROR_CANCELLED)
         log_line(LOG_LEVEL_ERROR, "%s", pipe->error.message);
     if (pipe->is_well && pipe->is_last)

@@ -23,14 +23,20 @@ static void round_to_float(const AudioFormat *format, const double *samples, dou
         rounded[i] = format->bits == 64 ? samples[i] : (float)clamp(samples[i], -FLT_MAX, FLT_MAX);
 }
 
+/* Few blocks saturate, and a loop that only finds out whether one does is vectorised. */
 static int64_t round_plainly(double steps, const double *samples, double *rounded, int64_t count)
 {
     const double step = 1 / steps;
-    int64_t saturated = 0;
+    int is_beyond = 0;
     for (int64_t i = 0; i < count; i++) {
-        const double whole = nearest_whole(samples[i] * steps), held = clamp(whole, -steps, steps - 1);
-        saturated += held != whole;
-        rounded[i] = held * step;
+        rounded[i] = nearest_whole(samples[i] * steps) * step;
+        is_beyond |= !(fabsf((float)rounded[i]) < 1);
+    }
+    int64_t saturated = 0;
+    for (int64_t i = 0; is_beyond && i < count; i++) {
+        const double held = clamp(rounded[i], -1, 1 - step);
+        saturated += held != rounded[i];
+        rounded[i] = held;
     }
     return saturated;
 }

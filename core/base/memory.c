@@ -23,9 +23,18 @@ static const size_t LEAST_MAPPED_BYTES = HUGE_PAGE_BYTES;
 
 struct ArenaBlock {
     ArenaBlock *below;
-    void *mapping; /* or NULL, where the items follow this head */
-    size_t mapped_bytes;
+    char *mapping; /* or NULL, where the items follow this head */
+    size_t mapped_bytes, huge_bytes;
 };
+
+/* The huge pages of this thread's released blocks. Each is moved by itself into a new block, so that it fits one of any
+ * size, and the thread never holds more than it once had in use. */
+enum { MOST_SPARE_PAGES = 256 };
+static _Thread_local struct {
+    bool is_keeping;
+    int count;
+    void *pages[MOST_SPARE_PAGES];
+} spares;
 
 static _Noreturn void run_out(size_t count, size_t size)
 {
@@ -67,17 +76,46 @@ static void push_block(Arena *arena, size_t spare_bytes)
     arena->top = block;
 }
 
-/* A huge page must begin at a multiple of its size. The slack that this needs is never touched. */
+/* A huge page must begin at a multiple of its size, so more is mapped, and the slack is given back. */
 static void *map_block(ArenaBlock *block, size_t bytes)
 {
-    const size_t huge_bytes = (bytes + HUGE_PAGE_BYTES - LEAST_ROUNDED_BYTES) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
-    block->mapped_bytes = (huge_bytes > bytes ? huge_bytes : bytes) + HUGE_PAGE_BYTES;
-    block->mapping = mmap(NULL, block->mapped_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (block->mapping == MAP_FAILED)
+    block->huge_bytes = (bytes + HUGE_PAGE_BYTES - LEAST_ROUNDED_BYTES) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
+    const size_t asked = block->huge_bytes + LEAST_ROUNDED_BYTES + HUGE_PAGE_BYTES;
+    char *start = mmap(NULL, asked, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (start == MAP_FAILED)
         run_out(bytes, 1);
-    char *items = aligned_up(block->mapping, HUGE_PAGE_BYTES);
-    madvise(items, huge_bytes, MADV_HUGEPAGE);
+    char *items = block->mapping = aligned_up(start, HUGE_PAGE_BYTES);
+    block->mapped_bytes = asked - (size_t)(items - start);
+    if (items > start)
+        munmap(start, (size_t)(items - start));
+    madvise(items, block->huge_bytes, MADV_HUGEPAGE);
+    for (char *page = items; spares.count > 0 && page < items + block->huge_bytes; page += HUGE_PAGE_BYTES) {
+        void *spare = spares.pages[--spares.count];
+        if (mremap(spare, HUGE_PAGE_BYTES, HUGE_PAGE_BYTES, MREMAP_MAYMOVE | MREMAP_FIXED, page) == MAP_FAILED)
+            run_out(bytes, 1);
+        memset(page, 0, HUGE_PAGE_BYTES);
+    }
     return items;
+}
+
+static void unmap_block(const ArenaBlock *block)
+{
+    size_t kept = 0;
+    for (; spares.is_keeping && spares.count < MOST_SPARE_PAGES && kept < block->huge_bytes; kept += HUGE_PAGE_BYTES)
+        spares.pages[spares.count++] = block->mapping + kept;
+    munmap(block->mapping + kept, block->mapped_bytes - kept);
+}
+
+void memory_keep_pages(void)
+{
+    spares.is_keeping = true;
+}
+
+void memory_release_pages(void)
+{
+    spares.is_keeping = false;
+    while (spares.count > 0)
+        munmap(spares.pages[--spares.count], HUGE_PAGE_BYTES);
 }
 
 void *arena_new(Arena *arena, size_t count, size_t size)
@@ -96,7 +134,7 @@ void arena_rewind(Arena *arena, Arena mark)
         ArenaBlock *block = arena->top;
         arena->top = block->below;
         if (block->mapping)
-            munmap(block->mapping, block->mapped_bytes);
+            unmap_block(block);
         free(block);
     }
 }

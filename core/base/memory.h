@@ -20,8 +20,8 @@ static inline char *memory_copy_any(const char *text_or_null)
     return text_or_null ? memory_copy_text(text_or_null) : NULL;
 }
 
-/* A stack of buffers that are freed together. Each is zeroed and aligned for any vector load. Large ones take no
- * memory until they are written, and go back to the system when released. Start from {0}. One thread at a time. */
+/* A stack of buffers that are freed together. Each is zeroed and aligned for any vector load. Large ones go back
+ * to the system when released. Start from {0}. One thread at a time. */
 typedef struct ArenaBlock ArenaBlock;
 typedef struct {
     ArenaBlock *top;
@@ -33,6 +33,11 @@ void *arena_new(Arena *arena, size_t count, size_t size) __attribute__((returns_
 /* Frees all that was taken since `mark`, an earlier copy of *arena. */
 void arena_rewind(Arena *arena, Arena mark);
 void arena_free(Arena *arena);
+
+/* Between these, the calling thread keeps the pages of its large buffers for its next ones. To clear a page costs a
+ * fraction of getting it from the system, above all in a virtual machine. */
+void memory_keep_pages(void);
+void memory_release_pages(void);
 
 /* Call once at the start of a program: keeps the allocator from hoarding the large buffers of finished segments. */
 void memory_tune(void);

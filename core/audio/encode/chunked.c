@@ -3,6 +3,7 @@
  * The file is first laid out into a sink that only counts. So every size is known before the first byte is written,
  * and a WAV becomes RF64 only when it must. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/audio/container/layout.h"
 #include "core/audio/encode/encoder.h"
@@ -10,6 +11,9 @@
 #include "core/math/scalar.h"
 
 enum { DS64_CHUNK_BYTES = 36 };
+/* Samples are written up to multiples of this in the file. Linux then caches them in large pages, at a third of the
+ * cost. */
+enum { WRITTEN_AT_ONCE = 256 << 10 };
 static const uint32_t AIFC_VERSION = 0xA2805140;
 
 typedef struct {
@@ -17,6 +21,7 @@ typedef struct {
     PcmCoding coding;
     int64_t audio_bytes, file_bytes;
     bool is_rf64;
+    size_t held_bytes;
     uint8_t block[];
 } ChunkedEncoder;
 
@@ -164,14 +169,21 @@ static bool write_chunked(AudioWriter *writer, const double *samples, int64_t fr
 {
     ChunkedEncoder *encoder = (ChunkedEncoder *)writer;
     const size_t count = (size_t)(frames * writer->format.channels);
-    pcm_encode(encoder->coding, samples, encoder->block, count);
-    sink_write(&writer->sink, encoder->block, count * (size_t)encoder->coding.width);
+    pcm_encode(encoder->coding, samples, encoder->block + encoder->held_bytes, count);
+    encoder->held_bytes += count * (size_t)encoder->coding.width;
+    const size_t beyond = (size_t)((writer->sink.size + (int64_t)encoder->held_bytes) % WRITTEN_AT_ONCE);
+    if (beyond < encoder->held_bytes) {
+        sink_write(&writer->sink, encoder->block, encoder->held_bytes - beyond);
+        memmove(encoder->block, encoder->block + encoder->held_bytes - beyond, beyond);
+        encoder->held_bytes = beyond;
+    }
     return true;
 }
 
 static bool finish_chunked(AudioWriter *writer)
 {
     const ChunkedEncoder *encoder = (ChunkedEncoder *)writer;
+    sink_write(&writer->sink, encoder->block, encoder->held_bytes);
     write_after_audio(encoder, &writer->sink);
     return writer->sink.size == encoder->file_bytes;
 }
@@ -205,7 +217,7 @@ static void lay_out(ChunkedEncoder *encoder, bool wants_rf64)
 AudioWriter *chunked_encoder_open(const AudioWriter *base, Error *error)
 {
     const size_t frame_bytes = (size_t)format_frame_bytes(&base->format);
-    ChunkedEncoder *encoder = memory_new(1, sizeof *encoder + ENCODER_BLOCK_FRAMES * frame_bytes);
+    ChunkedEncoder *encoder = memory_new(1, sizeof *encoder + WRITTEN_AT_ONCE + ENCODER_BLOCK_FRAMES * frame_bytes);
     encoder->base = *base;
     encoder->base.write = write_chunked;
     encoder->base.finish = finish_chunked;

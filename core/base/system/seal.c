@@ -2,8 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libdeflate.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include "core/base/system/file.h"
 
@@ -18,7 +18,7 @@ static bool sum_up(int fd, const char *path, int64_t length, const Watch *watch,
             return error_cancelled(error);
         if (!file_read_at(fd, piece, bytes, at))
             return error_from_errno(error, errno, "cannot read %s", path);
-        *sum = crc32_z(*sum, piece, bytes);
+        *sum = libdeflate_crc32(*sum, piece, bytes);
     }
     return true;
 }

@@ -1,4 +1,4 @@
-/* A checksum at the end of a file of our own, by which damage to it is noticed: zlib's CRC-32 of all that goes before.
+/* A checksum at the end of a file of our own, by which damage to it is noticed: gzip's CRC-32 of all that goes before.
  *
  * `number` is part of the sum, so that one of a numbered set of files cannot stand in for another. */
 #pragma once

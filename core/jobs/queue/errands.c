@@ -1,8 +1,8 @@
 #include "core/jobs/queue/errands.h"
 
+#include <libdeflate.h>
 #include <math.h>
 #include <stdlib.h>
-#include <zlib.h>
 
 #include "core/base/json.h"
 #include "core/base/memory.h"
@@ -36,7 +36,7 @@ struct Trip {
 /* Two texts with one checksum only share a lane. */
 static uint32_t checksum_of(uint32_t before, const char *text, size_t length)
 {
-    return (uint32_t)crc32(before, (const Bytef *)text, (uInt)length);
+    return libdeflate_crc32(before, text, length);
 }
 
 static uint32_t lane_to(const Ticket *ticket, const char *place)

@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "core/base/memory.h"
@@ -27,6 +28,29 @@ struct Workers {
     bool is_stopping; /* under the lock; once set, nobody touches wake_loop */
 };
 
+static bool is_idle(const Worker *worker)
+{
+    return (!worker->step || worker->is_finished) && !worker->workers->is_stopping;
+}
+
+/* A step that comes within a second reuses the last one's memory. A worker that is idle for longer holds none. */
+static void wait_for_step(Worker *worker)
+{
+    pthread_mutex_t *lock = &worker->workers->lock;
+    struct timespec limit;
+    clock_gettime(CLOCK_REALTIME, &limit);
+    limit.tv_sec++;
+    while (is_idle(worker) && pthread_cond_timedwait(&worker->has_step, lock, &limit) == 0)
+        continue;
+    if (!is_idle(worker))
+        return;
+    pthread_mutex_unlock(lock);
+    memory_release_pages();
+    pthread_mutex_lock(lock);
+    while (is_idle(worker))
+        pthread_cond_wait(&worker->has_step, lock);
+}
+
 static void *work(void *context)
 {
     Worker *worker = context;
@@ -34,13 +58,10 @@ static void *work(void *context)
     pthread_setname_np(pthread_self(), "worker");
     setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, gettid()) + NICER_BY); /* Linux's is per thread */
     pthread_mutex_lock(&workers->lock);
-    while (!workers->is_stopping) {
-        Step *step = worker->is_finished ? NULL : worker->step;
-        if (!step) {
-            pthread_cond_wait(&worker->has_step, &workers->lock);
-            continue;
-        }
+    for (wait_for_step(worker); !workers->is_stopping; wait_for_step(worker)) {
+        Step *step = worker->step;
         pthread_mutex_unlock(&workers->lock);
+        memory_keep_pages();
         step_run(step);
         pthread_mutex_lock(&workers->lock);
         worker->is_finished = true;
@@ -48,6 +69,7 @@ static void *work(void *context)
             uv_async_send(&workers->wake_loop);
     }
     pthread_mutex_unlock(&workers->lock);
+    memory_release_pages();
     return NULL;
 }
 

@@ -2,6 +2,7 @@
  * result out. Where nothing was removed, nothing is computed, so those samples stay bit-exact. */
 #include <errno.h>
 #include <fcntl.h>
+#include <float.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -29,6 +30,7 @@ typedef struct {
     double *original, *restored, *deviation;
 } Assembly;
 
+/* Work that need not survive a crash makes room for the result as it goes. A second try would make it again. */
 static bool advance(Assembly *assembly, int index, const Watch *watch, Error *error)
 {
     if (!folder_check_segment(assembly->folder, index, watch, error))
@@ -42,6 +44,8 @@ static bool advance(Assembly *assembly, int index, const Watch *watch, Error *er
     if (assembly->current.fd < 0 || !file_read_at(assembly->current.fd, &head, sizeof head, 0))
         return error_from_errno(error, errno, "cannot read segment %d", index);
     totals_add(&assembly->totals, &head);
+    if (!assembly->folder->request.durable)
+        unlink(folder_task_path(assembly->folder->path, index).text);
     return true;
 }
 
@@ -71,6 +75,22 @@ static bool read_removal(Assembly *assembly, int plane, Span piece, Error *error
     return true;
 }
 
+/* Whether lay_original would change nothing. Floats are compared, and with a margin, so that this is vectorised. */
+static bool is_ordinary(const Assembly *assembly, const double *samples, int64_t frames)
+{
+    const Plan *plan = &assembly->folder->plan;
+    if (plan->layout.walls != WALLS_KEPT)
+        return false;
+    double farthest_centre = 0;
+    for (int c = 0; c < assembly->channels; c++)
+        farthest_centre = fmax(farthest_centre, fabs(plan->measures.centres[c]));
+    const float surely_tame = (float)fmin(0.5 * plan->measures.wild_level - farthest_centre, FLT_MAX);
+    int has_doubt = 0;
+    for (int64_t i = 0; i < frames * assembly->channels; i++)
+        has_doubt |= !(fabsf((float)samples[i]) < surely_tame);
+    return !has_doubt;
+}
+
 /* The original, as the residual counts from it, and in `restored` as the removal does: they differ at wild samples. */
 static void lay_original(Assembly *assembly, const double *samples, int64_t frames)
 {
@@ -97,19 +117,36 @@ static void lay_original(Assembly *assembly, const double *samples, int64_t fram
     }
 }
 
-static void subtract(Assembly *assembly, int channel, int64_t frames)
+/* Inlined with a constant count of channels, the loop is vectorised. `restored` may be `from`. */
+static inline __attribute__((always_inline)) void subtract_planes(const double *from, const float *restrict planar,
+                                                                  double unit, int channels, int64_t frames,
+                                                                  double *restored)
+{
+    for (int64_t t = 0; t < frames; t++)
+        for (int64_t c = 0; c < channels; c++) /* never minus zero */
+            restored[t * channels + c] = from[t * channels + c] - (planar[c * PIECE_FRAMES + t] + 0.0f) * unit;
+}
+
+static void subtract(Assembly *assembly, const double *from, int64_t frames)
 {
     const double unit = 1 / assembly->folder->plan.measures.gain;
-    const float *removed = assembly->planar + (int64_t)channel * PIECE_FRAMES;
-    const float *variance = removed + (int64_t)assembly->channels * PIECE_FRAMES;
-    int is_touched = 0;
-    for (int64_t t = 0; t < frames; t++) {
-        assembly->restored[t * assembly->channels + channel] -= (removed[t] + 0.0f) * unit; /* never minus zero */
-        is_touched |= removed[t] != 0;
+    const int channels = assembly->channels;
+    if (channels == 1)
+        subtract_planes(from, assembly->planar, unit, 1, frames, assembly->restored);
+    else if (channels == 2)
+        subtract_planes(from, assembly->planar, unit, 2, frames, assembly->restored);
+    else
+        subtract_planes(from, assembly->planar, unit, channels, frames, assembly->restored);
+    for (int c = 0; c < channels; c++) {
+        const float *removed = assembly->planar + (int64_t)c * PIECE_FRAMES;
+        const float *variance = removed + (int64_t)channels * PIECE_FRAMES;
+        int is_touched = 0;
+        for (int64_t t = 0; t < frames; t++)
+            is_touched |= removed[t] != 0;
+        assembly->totals.is_touched |= is_touched;
+        for (int64_t t = 0; assembly->deviation && t < frames; t++)
+            assembly->deviation[t * channels + c] = sqrtf(max_float(variance[t], 0)) * unit;
     }
-    assembly->totals.is_touched |= is_touched;
-    for (int64_t t = 0; assembly->deviation && t < frames; t++)
-        assembly->deviation[t * assembly->channels + channel] = sqrtf(max_float(variance[t], 0)) * unit;
 }
 
 static bool write_piece(Assembly *assembly, Span piece, Error *error)
@@ -121,11 +158,12 @@ static bool write_piece(Assembly *assembly, Span piece, Error *error)
     for (int plane = 0; plane < assembly->planes; plane++)
         if (!read_removal(assembly, plane, piece, error))
             return false;
-    lay_original(assembly, samples, frames);
-    for (int channel = 0; channel < assembly->channels; channel++)
-        subtract(assembly, channel, frames);
-    return output_write(assembly->output,
-                        &(OutputBlock){frames, assembly->original, assembly->restored, assembly->deviation}, error);
+    const bool is_laid = !is_ordinary(assembly, samples, frames);
+    if (is_laid)
+        lay_original(assembly, samples, frames);
+    subtract(assembly, is_laid ? assembly->restored : samples, frames);
+    const OutputBlock block = {frames, is_laid ? assembly->original : samples, assembly->restored, assembly->deviation};
+    return output_write(assembly->output, &block, error);
 }
 
 /* Each segment writes from the start of its first join to the start of its second. */

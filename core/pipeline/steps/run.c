@@ -52,15 +52,21 @@ static int take(PipelineRun *run, const Error *failure)
     return index;
 }
 
-static void *work(void *context)
+static void work(PipelineRun *run)
 {
-    PipelineRun *run = context;
     for (int index = take(run, NULL); index >= 0;) {
         Runner runner = {.run = run};
         const Watch watch = watch_of(report, &runner);
         Error error;
         index = take(run, pipeline_segment(run->folder, run->first_task + index, &watch, &error) ? NULL : &error);
     }
+}
+
+static void *help(void *run)
+{
+    memory_keep_pages();
+    work(run);
+    memory_release_pages();
     return NULL;
 }
 
@@ -71,7 +77,7 @@ static bool run_segments(const char *folder, const PlanInfo *info, int threads, 
     const int wanted = (int)clamp_int(threads, 1, run.segments) - 1;
     pthread_t *others = memory_new((size_t)wanted, sizeof *others);
     int started = 0;
-    while (started < wanted && pthread_create(&others[started], NULL, work, &run) == 0)
+    while (started < wanted && pthread_create(&others[started], NULL, help, &run) == 0)
         started++;
     work(&run);
     while (started > 0)
@@ -82,9 +88,9 @@ static bool run_segments(const char *folder, const PlanInfo *info, int threads, 
     return !run.has_failed;
 }
 
-static bool run_steps(const char *folder, int threads, const Watch *watch, Error *error)
+static bool run_passes(const char *folder, int threads, const Watch *watch, Error *error)
 {
-    const Watch passes = watch_part(watch, PLAN_END, SEGMENTS_END), assembling = watch_part(watch, SEGMENTS_END, 1);
+    const Watch passes = watch_part(watch, PLAN_END, SEGMENTS_END);
     Watch planning = watch_part(watch, 0, PLAN_END);
     PlanInfo info;
     do {
@@ -92,7 +98,16 @@ static bool run_steps(const char *folder, int threads, const Watch *watch, Error
             return false;
         planning = watch_part(&passes, pipeline_passes_share(&info, 1), pipeline_passes_share(&info, 1));
     } while (info.passes_left > 0);
-    return pipeline_assemble(folder, &assembling, error);
+    return true;
+}
+
+static bool run_steps(const char *folder, int threads, const Watch *watch, Error *error)
+{
+    const Watch assembling = watch_part(watch, SEGMENTS_END, 1);
+    memory_keep_pages();
+    const bool is_restored = run_passes(folder, threads, watch, error);
+    memory_release_pages();
+    return is_restored && pipeline_assemble(folder, &assembling, error);
 }
 
 bool pipeline_run(const char *folder, int threads, const Watch *watch, Error *error)

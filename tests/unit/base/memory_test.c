@@ -11,7 +11,9 @@ Test(memory, arena_blocks_are_aligned_zeroed_and_apart)
     const size_t sizes[] = {0, 1, 4097, 2 * MIB - 1, 2 * MIB, 2 * MIB + 1, 5 * MIB / 2 - 1, 5 * MIB / 2, 4 * MIB};
     uint8_t *blocks[COUNT_OF(sizes)];
     Arena arena = {0};
-    for (int round = 0; round < 2; round++) {
+    for (int round = 0; round < 4; round++) {
+        if (round == 1)
+            memory_keep_pages();
         for (size_t i = 0; i < COUNT_OF(sizes); i++) {
             blocks[i] = ARENA_NEW(&arena, uint8_t, sizes[i]);
             cr_assert_eq((uintptr_t)blocks[i] % 64, 0);
@@ -23,4 +25,5 @@ Test(memory, arena_blocks_are_aligned_zeroed_and_apart)
         arena_free(&arena);
         cr_assert_null(arena.top);
     }
+    memory_release_pages();
 }
