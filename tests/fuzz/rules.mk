@@ -8,7 +8,7 @@
 
 FUZZ_SECONDS ?= 600
 FUZZ_BRIEF_RUNS := 4000
-FUZZ_TARGETS := $(patsubst tests/fuzz/targets/%.c,%,$(sort $(wildcard tests/fuzz/targets/*.c)))
+FUZZ_TARGETS := $(patsubst tests/fuzz/targets/%.c,%,$(sort $(wildcard tests/fuzz/targets/*.c))) foreign
 FUZZ_CHOSEN = $(or $(ONLY),$(FUZZ_TARGETS))
 FLAGS_fuzz := -O1 -g1 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
 
@@ -16,8 +16,10 @@ FLAGS_fuzz := -O1 -g1 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-
 fuzz: fuzz-programs
 	$(PYTHON) tests/fuzz/run.py --seconds $(FUZZ_SECONDS) $(FUZZ_CHOSEN)
 
+# `foreign` gets only its first inputs, so that the tests do not depend on a fault that chance finds in FFmpeg.
 fuzz-brief: fuzz-programs
-	$(PYTHON) tests/fuzz/run.py --runs $(FUZZ_BRIEF_RUNS) $(FUZZ_CHOSEN)
+	$(if $(filter-out foreign,$(FUZZ_CHOSEN)),$(PYTHON) tests/fuzz/run.py --runs $(FUZZ_BRIEF_RUNS) $(filter-out foreign,$(FUZZ_CHOSEN)))
+	$(if $(filter foreign,$(FUZZ_CHOSEN)),$(PYTHON) tests/fuzz/run.py --runs 1 foreign)
 
 fuzz-programs:
 	$(call need,build fuzz)
@@ -29,9 +31,11 @@ $(call objects,core/math core/restorers): FLAGS_fuzz := -O0
 # Tracing the comparisons of an edit distance teaches the fuzzer nothing, and would take most of its time.
 $(OUT)/obj/core/base/text.o: FLAGS_fuzz += -fno-sanitize-coverage=trace-cmp
 
-$(OUT)/recording $(OUT)/series: $(CODEC_OBJECTS)
-$(addprefix $(OUT)/,$(FUZZ_TARGETS)): $(OUT)/%: $(OUT)/obj/tests/fuzz/targets/%.o \
-		$(OUT)/libclient.a $(OUT)/libserver.a $(OUT)/libparsers.a $(OUT)/librestoration.a
+# `foreign` is `recording` with FFmpeg's decoders too, and with files that the ffmpeg command makes for first inputs.
+$(OUT)/recording $(OUT)/series $(OUT)/foreign: $(CODEC_OBJECTS)
+$(OUT)/foreign: $(OUT)/obj/tests/fuzz/targets/recording.o $(FFMPEG_OBJECTS)
+$(addprefix $(OUT)/,$(filter-out foreign,$(FUZZ_TARGETS))): $(OUT)/%: $(OUT)/obj/tests/fuzz/targets/%.o
+$(addprefix $(OUT)/,$(FUZZ_TARGETS)): $(OUT)/libclient.a $(OUT)/libserver.a $(OUT)/libparsers.a $(OUT)/librestoration.a
 	@echo "  LD  $@"
-	@$(LINK) -fsanitize=fuzzer $(call libraries,$(DAEMON_PACKAGES))
+	@$(LINK) -fsanitize=fuzzer $(call libraries,$(DAEMON_PACKAGES) $(DECODER_PACKAGES))
 endif

@@ -45,7 +45,8 @@ def fuzz(name: str, seconds: int, runs: int) -> bool:
     )
     last = re.search(r"#(\d+)\s+DONE\s+cov: (\d+)", done.stderr)
     if done.returncode or not last:
-        print(f"FAIL {name}:", *done.stderr.splitlines()[-60:], sep="\n", flush=True)
+        said = [line for line in done.stderr.splitlines() if not line.startswith("#")]
+        print(f"FAIL {name}:", *said[-60:], sep="\n", flush=True)
         return False
     print(f"ok   {name}: {last[1]} inputs, {last[2]} edges", flush=True)
     return True

@@ -1,7 +1,9 @@
 """First inputs that are no line of text: small recordings with every kind of metadata, and series."""
 import base64
 import struct
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "daemon"))
@@ -47,9 +49,10 @@ def aiff():
     return chunk(b"FORM", b"AIFC" + b"".join(chunk(name, body, ">") for name, body in parts.items()), ">")
 
 
-def caf():
+def caf(layout=b""):
     parts = {
-        b"desc": struct.pack(">d4s5I", 8000, b"lpcm", 0, 2, 1, 1, 16),
+        b"desc": struct.pack(">d4s5I", 8000, b"lpcm", 0, 6 if layout else 2, 1, 3 if layout else 1, 16),
+        **({b"chan": layout, b"regn": bytes(8)} if layout else {}),
         b"info": b"\0\0\0\1title\0x\0",
         b"mark": struct.pack(">IIIdI12x", 0, 1, 0, 200, 1),
         b"strg": struct.pack(">IIQ", 1, 1, 0) + b"a\0",
@@ -88,6 +91,22 @@ def flac():
     )
 
 
+def ogg_flac():
+    first, picture = flac()[:42], b"\x86" + len(PICTURE).to_bytes(3, "big") + PICTURE
+    packets = [b"\x7fFLAC\1\0\0\2" + first, b"\4" + len(comments()).to_bytes(3, "big") + comments(), picture]
+    return b"".join([*(ogg_page(number, 0 if number else 2, 0, packet) for number, packet in enumerate(packets)),
+                     ogg_page(3, 4, 32768, silent_flac_frame(0))])
+
+
+def legacy():
+    sphere = ("NIST_1A\n   1024\nchannel_count -i 1\nsample_rate -i 8000\nsample_n_bytes -i 2\nsample_count -i 24\n"
+              "sample_byte_format -s2 01\nspeaker_id -s3 ann\nend_head\n")
+    voice = {b"VHDR": struct.pack(">3IHBBI", 48, 0, 0, 8000, 1, 0, 65536), b"NAME": b"x", b"ATAK": b"ab",
+             b"BODY": AUDIO}
+    return [sphere.encode().ljust(1024) + AUDIO,
+            chunk(b"FORM", b"8SVX" + b"".join(chunk(name, body, ">") for name, body in voice.items()), ">")]
+
+
 def opus():
     head, _, *audio = silent_opus(3)
     return b"".join([head, ogg_page(1, 0, 0, b"OpusTags" + comments()), *audio])
@@ -120,6 +139,11 @@ def recordings():
         id3(TITLE) + mpeg + id3(*FRAMES) + mpeg + trailers,
         aiff(),
         caf(),
+        caf(struct.pack(">3I", 114 << 16 | 3, 0, 0)),
+        caf(struct.pack(">3I" + "I16x" * 3, 0, 0, 3, 3, 1, 2)),
+        mpeg + b"TAG+".ljust(227) + b"TAGtitle".ljust(128),
+        ogg_flac(),
+        *legacy(),
         w64(),
         flac(),
         opus(),
@@ -142,4 +166,29 @@ def series():
     return arrays + [text.encode() for text in texts] + [texts[1].encode("utf-16")]
 
 
-MADE = {"recording": recordings, "series": series}
+def foreign():
+    """One run of ffmpeg writes them all."""
+    codings = {"aac.m4a": "aac", "alac.m4a": "alac -ac 3", "a.aac": "aac", "a.ac3": "ac3 -ar 32000 -b:a 32k",
+               "a.wv": "wavpack", "a.tta": "tta", "a.wma": "wmav2 -b:a 24k", "a.mka": "flac -map 0:a",
+               "a.ogg": "libvorbis", "a.oga": "flac", "two.ogg": "libopus -map 0:a", "a.voc": "pcm_u8"}
+    chapters = ";FFMETADATA1\ntitle=x\ntrack=2\n[CHAPTER]\nTIMEBASE=1/1000\nSTART=10\nEND=90\ntitle=y\n"
+    with tempfile.TemporaryDirectory() as folder:
+        outputs = " ".join(f"-map 0:a -map_metadata 1 -bitexact -c:a {codec} {name}" for name, codec in codings.items())
+        subprocess.run(f"ffmpeg -v error -f lavfi -i sine=r=8000:d=0.3 -f ffmetadata -i - {outputs}".split(),
+                       input=chapters.encode(), cwd=folder, check=True)
+        made = {name: Path(folder, name).read_bytes() for name in codings}
+    dsd = struct.pack("<4s3Q4sQ6IQ2I", b"DSD ", 28, 4188, 0, b"fmt ", 52, 1, 0, 1, 1, 11289600, 1, 32768, 4096, 0)
+    footed = id3(TITLE, version=4, flags=0x10)
+    return [*made.values(), made["a.tta"] + footed + b"3DI" + footed[3:10],
+            dsd + b"data" + struct.pack("<Q", 4108) + b"\x69" * 4096,
+            with_stored_header(made["a.wv"], riff(bext(b"x"), fmt(), chunk(b"data", b"")))]
+
+
+def with_stored_header(wavpack, header):
+    """Adds the start of the WAV from which it was made to its first block."""
+    piece = struct.pack("<I", 0xA1 | len(header) // 2 << 8) + header
+    size = int.from_bytes(wavpack[4:8], "little") + len(piece)
+    return wavpack[:4] + size.to_bytes(4, "little") + wavpack[8:32] + piece + wavpack[32:]
+
+
+MADE = {"foreign": foreign, "recording": recordings, "series": series}

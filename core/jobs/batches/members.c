@@ -55,8 +55,6 @@ static const char *tidy_path(const char *given, Text *path)
         return "it is longer than 1024 bytes";
     if (!is_printable(given))
         return "it has a control character, or is not UTF-8";
-    if (*given && (strchr("/\\", given[0]) || (given[1] == ':' && given[2] && strchr("/\\", given[2]))))
-        return "it is absolute";
     for (const char *step = given; *step; step += strspn(step, "/\\")) {
         const size_t length = strcspn(step, "/\\");
         if (length == 2 && strncmp(step, "..", length) == 0)
@@ -65,6 +63,9 @@ static const char *tidy_path(const char *given, Text *path)
             text_printf(path, "%s%.*s", path->length ? "/" : "", (int)length, step);
         step += length;
     }
+    const bool has_drive = path->length > 2 && strncmp(path->bytes + 1, ":/", 2) == 0;
+    if (has_drive || strspn(given, "/\\"))
+        return "it is absolute";
     return !path->length || strchr("/\\", given[strlen(given) - 1]) ? "it names no file" : NULL;
 }
 

@@ -104,7 +104,8 @@ class Batches(DaemonCase):
     def test_what_is_no_batch_or_no_place_in_one_is_refused_by_name(self):
         daemon = self.start()
         batch = daemon.make_batch()
-        for path in ("../a.wav", "a/../../b.wav", "a\\..\\b.wav", "/a.wav", "C:\\a.wav", "a/", ".", "a\nb", "x" * 1025):
+        for path in ("../a.wav", "a/../../b.wav", "a\\..\\b.wav", "/a.wav", "C:\\a.wav", "./C:/a.wav", "a/", ".",
+                     "a\nb", "x" * 1025):
             answer = daemon.post("/v1/jobs" + query({"batch": batch["id"], "relative_path": path}), short_wav())
             self.assert_problem(answer, 400, "bad_relative_path")
         self.assert_problem(daemon.post("/v1/jobs?relative_path=a.wav", short_wav()), 400, naming="batch=")

@@ -25,6 +25,7 @@ from concurrent.futures import ThreadPoolExecutor
 from queueing import mishaps
 from queueing.helpers import (LIGHT, QUICK, Receiver, SmallDisk, await_health, create_upload, flip_bit, metric, remove,
                               send_piece)
+from queueing.tape import MEND_TAPE, worn_tape
 from support.daemon import (FINAL_STATES, Client, DaemonCase, batch_path, job_path, long_wav, poll, query, shellacd,
                             short_wav)
 from support.programs import SHELLACD
@@ -34,7 +35,7 @@ SEED = int(os.environ.get("SHELLAC_TORTURE_SEED", 1))
 CLIENTS, MOST_JOBS_EACH = 3, 6
 CUT_OFF = (OSError, http.client.HTTPException)
 KINDS = [(short_wav(), {"restorer": "auto"}), (short_wav(1), {"restorer": "dehum", "format": "flac"}),
-         (long_wav(70, 4000), LIGHT)]
+         (long_wav(70, 4000), LIGHT), (worn_tape(), MEND_TAPE)]
 
 
 class Outlasting(Client):
@@ -88,7 +89,7 @@ class Actor:
         self.send(self.entries[-1])
 
     def by_body(self):
-        kind = self.rng.choices(range(len(KINDS)), [4, 4, 1])[0]
+        kind = self.rng.choices(range(len(KINDS)), [4, 4, 1, 2])[0]
         self.add(kind, KINDS[kind][0])
 
     def by_source(self):
@@ -289,7 +290,8 @@ class Torture(DaemonCase):
 
     def damage_work(self, rng):
         """While the daemon is dead. Says whether there was any."""
-        paths = [path for pattern in ("plan", "work/[0-9]", "tables/[0-9]") for folder in self.files.glob("jobs/*")
+        patterns = "plan", "work/spool", "work/*[0-9]", "tables/[0-9]"
+        paths = [path for pattern in patterns for folder in self.files.glob("jobs/*")
                  if not (folder / "outcome.json").exists() for path in folder.glob(pattern)]
         if paths:
             path = rng.choice(sorted(paths))
@@ -314,6 +316,7 @@ class Torture(DaemonCase):
                 self.daemon.spawn(self.daemon.port)
                 time.sleep(rng.uniform(0, 0.03))
             self.daemon.kill()
+            counts["amid passes"] += any(self.files.glob("jobs/*/work/?0000000"))
             if choice >= 0.2 and rng.random() < 0.3:
                 counts["damaged"] += self.damage_work(rng)
             self.daemon.start(same_port=True)
@@ -362,6 +365,7 @@ class Torture(DaemonCase):
         counts = sum((actor.counts for actor in (*actors, boxes)), collections.Counter())
         print(f"\nseed {SEED}: {KILLS} kills, faults: {dict(faults)}; jobs: {dict(counts)}")
         self.assertGreater(counts["done"], 0)
+        self.assertTrue(faults["amid passes"] or KILLS < 500, "no kill met a job that takes several passes")
 
 
 class DatabaseTorture(DaemonCase):

@@ -1,4 +1,5 @@
 /* Any text as a form, an address and a download's name. None gets out of the place that it is put in. */
+#include "api/parsers/coding.h"
 #include "api/parsers/disposition.h"
 #include "api/parsers/fields.h"
 #include "api/webhooks/webhooks.h"
@@ -28,11 +29,26 @@ static void check_addresses(const char *text)
         fuzz_check_error(&error);
 }
 
+static void check_charsets(const char *text)
+{
+    const char *const charsets[] = {NULL, "Shift_JIS", "utf-16", text};
+    for (size_t i = 0; i < COUNT_OF(charsets); i++) {
+        Text decoded = {0};
+        Error error = {0};
+        if (form_charset_decode(charsets[i], text, &decoded, &error))
+            FUZZ_CHECK(!decoded.bytes || text_is_utf8(decoded.bytes));
+        else
+            fuzz_check_error(&error);
+        text_free(&decoded);
+    }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
 {
     char *text = fuzz_text(bytes, length);
     check_download_name(text);
     check_addresses(text);
+    check_charsets(text);
     json_t *fields = fields_parse(text, length), *value = NULL;
     const char *key = NULL;
     json_object_foreach (fields, key, value)

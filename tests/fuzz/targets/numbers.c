@@ -28,6 +28,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
     FUZZ_CHECK(!parse_integer(text, &whole) || (double)whole == number);
     FUZZ_CHECK(!parse_time(text, &seconds) || (isfinite(seconds) && seconds >= 0));
     FUZZ_CHECK(!parse_size(text, &size) || size >= 0);
+    int64_t moment_ms = 0, length_ms = 0;
+    FUZZ_CHECK(!parse_moment(text, &moment_ms, &length_ms) || (length_ms >= 0 && length_ms <= 86400000));
     check_picture(text);
     text_make_printable(text);
     FUZZ_CHECK(text_is_utf8(text));

@@ -1,5 +1,7 @@
 /* Whole files: sniffing, chunks, bext, cues, ID3, comments and blocks. Whatever is read is written to a container,
  * whole or as an excerpt, as the file's length decides. What we write we must be able to read. */
+#include <ogg/ogg.h>
+#include <sanitizer/lsan_interface.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -16,6 +18,7 @@ typedef struct {
     DecodeRequest request;
 } Direct;
 
+static const char TAGS[] = "title=Set" TAG_END "DATE=" TAG_END;
 static const double LEADS[] = {0, 2.5, -1};
 
 static void write_side(Envelope *envelope, Side side, Sink *sink)
@@ -55,10 +58,15 @@ static void carry_metadata(const AudioStream *stream, size_t choice)
         .format = {stays_at_home ? home : choice / 4 % (CONTAINER_FLAC + 1), 44100, 1, .bits = 16},
         .map = {100, 1 + choice % 3 / 2.0, {50, choice % 2 ? COUNT_OF(LEADS) : 0, LEADS}},
         .frames = 5000,
-        .texts = {[TEXT_ORIGINATOR] = "Lab", [TEXT_HISTORY] = "fuzz"}};
+        .texts = {[TEXT_ORIGINATOR] = "Lab", [TEXT_HISTORY] = "fuzz", [TEXT_TAGS] = choice % 5 ? NULL : TAGS}};
     Metadata *metadata = metadata_edit(stream_metadata(stream), &request);
     write_and_read_back(&(Direct){{.write = write_side}, metadata, request});
-    metadata_free(metadata_edit(metadata, &(DecodeRequest){.is_for_listeners = true}));
+    const DecodeRequest copy = {.is_for_listeners = true,
+                                .format = {choice % 2 ? CONTAINER_OPUS : CONTAINER_MP3, 48000, .channels = 1},
+                                .map.speed = 1};
+    metadata = metadata_edit(metadata, &copy);
+    metadata_write_part(metadata, &copy, PART_BEFORE_AUDIO, (Sink[]){sink_counter()});
+    metadata_free(metadata);
 }
 
 /* The parent must never take an honest child for a broken one. */
@@ -76,10 +84,36 @@ static void read_samples(AudioStream *stream)
     }
 }
 
+/* libsndfile loses this when it refuses an Ogg file. A leak of our own Vorbis decoder would show by its other parts. */
+const char *__lsan_default_suppressions(void) /* NOLINT(bugprone-reserved-identifier) */
+{
+    return "leak:vorbis_info_init";
+}
+
+/* Or no change within an Ogg page would get past its checksum. */
+static void mend_checksums(uint8_t *bytes, size_t length)
+{
+    enum { HEADER_BYTES = 27 };
+    const uint8_t *end = bytes + length;
+    for (uint8_t *at = bytes; (at = memmem(at, (size_t)(end - at), "OggS", 4)) && end - at > HEADER_BYTES; at++) {
+        ogg_page page = {.header = at, .header_len = HEADER_BYTES + at[HEADER_BYTES - 1]};
+        for (long i = HEADER_BYTES; i < page.header_len && i < end - at; i++)
+            page.body_len += at[i];
+        if (page.header_len + page.body_len > end - at)
+            return;
+        page.body = at + page.header_len;
+        ogg_page_checksum_set(&page);
+    }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
 {
     const int fd = memfd_create("original", 0);
-    FUZZ_CHECK(write(fd, bytes, length) == (ssize_t)length);
+    uint8_t *file = (uint8_t *)fuzz_text(bytes, length);
+    if (length % 4)
+        mend_checksums(file, length);
+    FUZZ_CHECK(write(fd, file, length) == (ssize_t)length);
+    free(file);
     Error error = {0};
     AudioStream stream;
     if (stream_open(&stream, (Extent){fd, 0, (int64_t)length, NULL}, (DecodeChoice){0}, &error)) {

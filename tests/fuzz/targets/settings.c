@@ -29,6 +29,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
         settings_append_values(&shown, &settings);
     else
         fuzz_check_error(&error);
+    if (!error.kind && !sections_check(&settings, &error))
+        fuzz_check_error(&error);
     FUZZ_CHECK(settings.queue.workers >= 0 || error.kind == ERROR_USAGE);
     text_free(&shown);
     text_free(&text);
