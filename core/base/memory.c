@@ -14,11 +14,11 @@ enum { ALIGNMENT = 64, HUGE_PAGE_BYTES = 2 << 20, KEPT_FREE_BYTES = 24 << 20 };
 /* An end of this size is sooner cleared as a whole huge page than faulted in as small ones. */
 enum { LEAST_ROUNDED_BYTES = HUGE_PAGE_BYTES / 4 };
 
-/* ASan watches the ends of heap blocks only. */
+/* ASan watches the ends of heap blocks only. It cannot see a read of raw memory, so that is filled with NaNs. */
 #ifdef __SANITIZE_ADDRESS__
-static const size_t LEAST_MAPPED_BYTES = SIZE_MAX;
+static const bool IS_WATCHED = true;
 #else
-static const size_t LEAST_MAPPED_BYTES = HUGE_PAGE_BYTES;
+static const bool IS_WATCHED = false;
 #endif
 
 struct ArenaBlock {
@@ -69,15 +69,18 @@ static char *aligned_up(void *start, size_t alignment)
     return (char *)start + (alignment - (uintptr_t)start % alignment) % alignment;
 }
 
-static void push_block(Arena *arena, size_t spare_bytes)
+static void push_block(Arena *arena, size_t spare_bytes, bool is_zeroed)
 {
-    ArenaBlock *block = memory_new(sizeof *block + spare_bytes, 1);
-    block->below = arena->top;
+    const size_t bytes = sizeof(ArenaBlock) + spare_bytes;
+    ArenaBlock *block = is_zeroed ? memory_new(bytes, 1) : memory_resize(NULL, bytes, 1);
+    if (IS_WATCHED && !is_zeroed)
+        memset(block, 0xFF, bytes);
+    *block = (ArenaBlock){.below = arena->top};
     arena->top = block;
 }
 
 /* A huge page must begin at a multiple of its size, so more is mapped, and the slack is given back. */
-static void *map_block(ArenaBlock *block, size_t bytes)
+static void *map_block(ArenaBlock *block, size_t bytes, bool is_zeroed)
 {
     block->huge_bytes = (bytes + HUGE_PAGE_BYTES - LEAST_ROUNDED_BYTES) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
     const size_t asked = block->huge_bytes + LEAST_ROUNDED_BYTES + HUGE_PAGE_BYTES;
@@ -93,7 +96,8 @@ static void *map_block(ArenaBlock *block, size_t bytes)
         void *spare = spares.pages[--spares.count];
         if (mremap(spare, HUGE_PAGE_BYTES, HUGE_PAGE_BYTES, MREMAP_MAYMOVE | MREMAP_FIXED, page) == MAP_FAILED)
             run_out(bytes, 1);
-        memset(page, 0, HUGE_PAGE_BYTES);
+        if (is_zeroed)
+            memset(page, 0, HUGE_PAGE_BYTES);
     }
     return items;
 }
@@ -118,14 +122,24 @@ void memory_release_pages(void)
         munmap(spares.pages[--spares.count], HUGE_PAGE_BYTES);
 }
 
-void *arena_new(Arena *arena, size_t count, size_t size)
+static void *take(Arena *arena, size_t count, size_t size, bool is_zeroed)
 {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX)
         run_out(count, size);
-    const bool is_mapped = bytes >= LEAST_MAPPED_BYTES;
-    push_block(arena, is_mapped ? 0 : bytes + ALIGNMENT - 1);
-    return is_mapped ? map_block(arena->top, bytes) : aligned_up(arena->top + 1, ALIGNMENT);
+    const bool is_mapped = bytes >= HUGE_PAGE_BYTES && !IS_WATCHED;
+    push_block(arena, is_mapped ? 0 : bytes + ALIGNMENT - 1, is_zeroed);
+    return is_mapped ? map_block(arena->top, bytes, is_zeroed) : aligned_up(arena->top + 1, ALIGNMENT);
+}
+
+void *arena_new(Arena *arena, size_t count, size_t size)
+{
+    return take(arena, count, size, true);
+}
+
+void *arena_raw(Arena *arena, size_t count, size_t size)
+{
+    return take(arena, count, size, false);
 }
 
 void arena_rewind(Arena *arena, Arena mark)

@@ -30,6 +30,10 @@ typedef struct {
 void *arena_new(Arena *arena, size_t count, size_t size) __attribute__((returns_nonnull));
 #define ARENA_NEW(arena, type, count) ((type *)arena_new((arena), (count), sizeof(type)))
 
+/* The same, but not zeroed: for a buffer that is written before it is read. */
+void *arena_raw(Arena *arena, size_t count, size_t size) __attribute__((returns_nonnull));
+#define ARENA_RAW(arena, type, count) ((type *)arena_raw((arena), (count), sizeof(type)))
+
 /* Frees all that was taken since `mark`, an earlier copy of *arena. */
 void arena_rewind(Arena *arena, Arena mark);
 void arena_free(Arena *arena);

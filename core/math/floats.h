@@ -1,6 +1,7 @@
 /* Summaries of an array of floats. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 double floats_sum(const float *values, int64_t count);
@@ -8,6 +9,12 @@ double floats_sum(const float *values, int64_t count);
 /* The greatest magnitude, or 0 of none; and the first place that has it. */
 float floats_peak(const float *values, int64_t count);
 int floats_peak_index(const float *values, int count);
+
+/* It stops at the first that is not. */
+bool floats_are_zero(const float *values, int64_t count);
+
+/* The arrays must not overlap. */
+void floats_add_scaled(float *sums, const float *values, float scale, int64_t count);
 
 /* The sum of squares. */
 double floats_energy(const float *values, int64_t count);

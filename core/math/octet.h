@@ -56,6 +56,11 @@ static inline Octet octet_clamp(Octet x, float least, float most)
     return octet_min(octet_max(x, octet_of(least)), octet_of(most));
 }
 
+static inline float octet_sum(Octet v)
+{
+    return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
+}
+
 static inline bool octet_all(OctetMask mask)
 {
     int32_t all = -1;

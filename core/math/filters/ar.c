@@ -3,8 +3,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/math/wide.h"
+
 /* Past this prediction gain (130 dB) the recursion works on rounding errors. */
 static const double LEAST_ERROR_SHARE = 1e-13;
+static const float LEAST_FLOAT_ERROR_SHARE = 1e-7F;
 
 enum { PARTIAL_SUMS = 8 }; /* independent sums, which any compiler can keep in vectors */
 
@@ -112,5 +115,43 @@ double ar_levinson(const ArKernels *kernels, const double *r, int order, float *
     }
     for (int k = 0; k <= order; k++)
         a[k] = model[k];
+    return error;
+}
+
+static inline void lattice_step(float *restrict ahead, float *restrict behind, float reflection, int count)
+{
+    for (int k = 0; k < count; k++) {
+        const float first = ahead[k], second = behind[k];
+        ahead[k] = first + reflection * second;
+        behind[k] = second + reflection * first;
+    }
+}
+
+/* Both recursions are the same lattice: on the correlations of the two prediction errors, and on their filters. They
+ * share a pair of arrays, since one shrinks as the other grows. `behind` is delayed by moving its start. */
+WIDE double ar_schur(const double *r, int order, float *a)
+{
+    enum { RUN = 16, ROOM = AR_MOST_ORDER + RUN };
+    _Alignas(RUN * sizeof(float)) float ahead[ROOM], delayed[2 * ROOM];
+    const int count = (order + RUN) / RUN * RUN;
+    float *behind = delayed + ROOM;
+    double error = r[0] > 0 ? r[0] : 0;
+    const double scale = error > 0 ? 1 / error : 0;
+    memset(behind - order, 0, (size_t)order * sizeof *behind);
+    for (int k = 0; k < count; k++)
+        ahead[k] = behind[k] = k <= order ? (float)(r[k] * scale) : 0;
+    ahead[0] = 1;
+    int reached = 0;
+    for (float share = 1; reached < order && share > LEAST_FLOAT_ERROR_SHARE; reached++) {
+        const float reflection = -ahead[reached + 1] / share;
+        if (!(fabsf(reflection) < 1))
+            break;
+        ahead[reached + 1] = 0;
+        lattice_step(ahead, --behind, reflection, count);
+        share *= 1 - reflection * reflection;
+        error *= 1 - reflection * reflection;
+    }
+    for (int k = 0; k <= order; k++)
+        a[k] = k <= reached ? ahead[k] : 0;
     return error;
 }

@@ -44,6 +44,10 @@ void ar_autocorrelation(const ArKernels *kernels, const float *x, const float *w
  * filter 1, 0, 0... and variance 0. To add or take away a white floor, change r[0] first. */
 double ar_levinson(const ArKernels *kernels, const double *r, int order, float *a);
 
+/* The same by Schur's recursion in single precision, which is several times as quick at a high order. It suits an r
+ * that is no more exact than that, and has a white floor. */
+double ar_schur(const double *r, int order, float *a);
+
 /* e = A x. Reads x[-order .. count). */
 static inline void ar_whiten(const ArKernels *kernels, const float *a, int order, const float *x, float *e,
                              int64_t count)

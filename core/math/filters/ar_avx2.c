@@ -1,6 +1,8 @@
 /* The AVX2 twins of the kernels in ar.c. */
 #include <immintrin.h>
+#include <string.h>
 
+#include "core/math/draws/lanes_avx2.h"
 #include "core/math/filters/ar.h"
 
 static float sum_floats(__m256 v)
@@ -54,7 +56,7 @@ static void add_scaled(float *to, const float *x, float scale, int64_t count)
         to[i] += scale * x[i];
 }
 
-enum { RUN_VECTORS = 8, TAPS_AT_ONCE = 4, TAP_SPAN = 8 * TAPS_AT_ONCE };
+enum { RUN_VECTORS = 8, SHORT_VECTORS = 4, TAPS_AT_ONCE = 4, TAP_SPAN = 8 * TAPS_AT_ONCE };
 
 /* `vectors` and `step` are constants wherever this is inlined, so the sums stay in registers. Taps that lie a whole
  * vector apart read the same samples, and share the loads. */
@@ -63,7 +65,7 @@ static inline __attribute__((always_inline)) void filter_run(const float *x, con
 {
     __m256 sums[RUN_VECTORS] = {0};
     int k = 0;
-    for (; vectors > 1 && k + TAP_SPAN <= tap_count; k += TAP_SPAN) {
+    for (; k + TAP_SPAN <= tap_count; k += TAP_SPAN) {
 #pragma GCC unroll 1
         for (int phase = k; phase < k + 8; phase++) {
             const int first = step > 0 ? 0 : 1 - TAPS_AT_ONCE;
@@ -84,6 +86,23 @@ static inline __attribute__((always_inline)) void filter_run(const float *x, con
         _mm256_storeu_ps(out + 8 * v, sums[v]);
 }
 
+/* For fewer outputs than a run has. Several sums side by side hide the time that each step takes. */
+static inline __attribute__((always_inline)) void filter_rest(const float *x, const float *taps, int tap_count,
+                                                              int step, float *out, int64_t count, int vectors)
+{
+    __m256 sums[SHORT_VECTORS] = {0};
+    __m256i masks[SHORT_VECTORS];
+    for (int v = 0; v < vectors; v++)
+        masks[v] = lanes_first(count - 8 * v);
+    for (int k = 0; k < tap_count; k++)
+        for (int v = 0; v < vectors; v++)
+            sums[v] += taps[k] * _mm256_maskload_ps(x + step * k + 8 * v, masks[v]);
+    float results[8 * SHORT_VECTORS];
+    for (int v = 0; v < vectors; v++)
+        _mm256_storeu_ps(results + 8 * v, sums[v]);
+    memcpy(out, results, (size_t)(count < 8 * vectors ? count : 8 * vectors) * sizeof *out);
+}
+
 static void filter(const float *x, const float *taps, int tap_count, int step, float *out, int64_t count)
 {
     int64_t i = 0;
@@ -93,13 +112,11 @@ static void filter(const float *x, const float *taps, int tap_count, int step, f
         else
             filter_run(x + i, taps, tap_count, -1, out + i, RUN_VECTORS);
     }
-    for (; i + 8 <= count; i += 8)
-        filter_run(x + i, taps, tap_count, step, out + i, 1);
-    for (; i < count; i++) {
-        float sum = 0;
-        for (int k = 0; k < tap_count; k++)
-            sum += taps[k] * x[i + step * k];
-        out[i] = sum;
+    for (; i < count; i += 8 * SHORT_VECTORS) {
+        if (count - i > 8)
+            filter_rest(x + i, taps, tap_count, step, out + i, count - i, SHORT_VECTORS);
+        else
+            filter_rest(x + i, taps, tap_count, step, out + i, count - i, 1);
     }
 }
 

@@ -5,10 +5,11 @@
 
 #include "core/math/octet.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 enum { POLES = 4 };
 
-void highpass_run(const float *x, int64_t frames, double corner_cycles, int64_t settling_frames, float *out)
+WIDE void highpass_run(const float *x, int64_t frames, double corner_cycles, int64_t settling_frames, float *out)
 {
     memset(out, 0, (size_t)min_int(frames, settling_frames) * sizeof *out);
     if (frames <= settling_frames)

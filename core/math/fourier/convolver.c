@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 enum { LEAST_TRANSFORMED_ORDER = 200, FRAMES_PER_TAP = 4 };
 
@@ -25,7 +26,7 @@ void convolver_close(Convolver *convolver)
     fft_free(convolver->fft);
 }
 
-void convolver_renew(const Convolver *convolver)
+WIDE void convolver_renew(const Convolver *convolver)
 {
     if (!convolver->fft)
         return;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/math/filters/ar.h"
+#include "core/math/wide.h"
 
 Correlator correlator_open(int frames, int size, CpuLevel cpu, Arena *arena)
 {
@@ -22,7 +23,7 @@ void correlator_close(Correlator *correlator)
     fft_free(correlator->fft);
 }
 
-void correlator_run(const Correlator *correlator, const float *x, int order, double *r)
+WIDE void correlator_run(const Correlator *correlator, const float *x, int order, double *r)
 {
     const int size = correlator->size, frames = correlator->frames, bins = fft_bins(size);
     float *restrict samples = correlator->samples;

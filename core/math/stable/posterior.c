@@ -1,6 +1,8 @@
 /* A change of scale only slides a histogram of log magnitudes along, so one table for each alpha serves every scale. */
 #include "core/math/stable/posterior.h"
 
+#include <pthread.h>
+
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
 #include "core/math/stable/law.h"
@@ -40,7 +42,6 @@ struct StableTables {
     NoiseBounds bounds;
     int likeliest[SHARES]; /* last time, which is where the next search starts */
     bool is_made[SHARES][STABLE_ALPHAS];
-    Mixture *mixtures;
     Table tables[][STABLE_ALPHAS]; /* for each share */
 };
 
@@ -65,7 +66,6 @@ StableTables *stable_tables_new(const NoiseBounds *bounds, Arena *arena)
     StableTables *tables = arena_new(arena, 1, sizeof *tables + shares * sizeof *tables->tables);
     tables->shares = shares;
     tables->bounds = bounds ? *bounds : (NoiseBounds){0};
-    tables->mixtures = ARENA_NEW(arena, Mixture, STABLE_ALPHAS);
     const double first_octave = FIRST_OCTAVE - mixture_octave(MIXTURE_NODES - 1) / 2;
     for (int i = 0; i < KERNEL_POINTS; i++) {
         const double tail = erfc(exp2(first_octave + (double)i / STEPS_PER_OCTAVE) / 2);
@@ -86,20 +86,29 @@ static float log_probability(float probability)
     return logf(max_float(probability, LEAST_PROBABILITY));
 }
 
+/* Each is worked out when it is first wanted, and never changes, so they are kept for the life of the process. */
+static const Mixture *mixture_at(int index)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static Mixture mixtures[STABLE_ALPHAS];
+    pthread_mutex_lock(&lock);
+    if (floats_are_zero(mixtures[index].mass, MIXTURE_NODES))
+        mixtures[index] = mixture_of((NoiseLaw){NOISE_STABLE, stable_alpha_at(index)});
+    pthread_mutex_unlock(&lock);
+    return &mixtures[index];
+}
+
 static const Table *table_for(StableTables *tables, int share, int index)
 {
     Table *table = &tables->tables[share][index];
     if (tables->is_made[share][index])
         return table;
-    if (floats_peak(tables->mixtures[index].mass, MIXTURE_NODES) == 0)
-        tables->mixtures[index] = mixture_of((NoiseLaw){NOISE_STABLE, stable_alpha_at(index)});
-    const Mixture mixture =
-        share ? mixture_with_signal(&tables->mixtures[index], share_at(share)) : tables->mixtures[index];
+    const Mixture mixture = share ? mixture_with_signal(mixture_at(index), share_at(share)) : *mixture_at(index);
     float tail[POINTS] = {0};
     for (int k = MIXTURE_NODES - 1; k >= 0; k--) {
         const float *gaussian = tables->gaussian_tail + (MIXTURE_NODES - 1 - k) * STEPS_PER_NODE;
-        for (int j = 0; mixture.mass[k] > 0 && j < POINTS; j++)
-            tail[j] += mixture.mass[k] * gaussian[j];
+        if (mixture.mass[k] > 0)
+            floats_add_scaled(tail, gaussian, mixture.mass[k], POINTS);
     }
     for (int j = 0; j < SHIFTS; j++)
         table->below[j] = log_probability(1 - tail[j]);

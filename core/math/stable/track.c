@@ -2,6 +2,7 @@
 
 #include "core/math/draws/lanes.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static const double STEP_SECONDS = 0.1;
 static const double CLUSTER_SECONDS = 0.004; /* longer than a click rings */
@@ -9,6 +10,9 @@ static const double CLUSTER_SECONDS = 0.004; /* longer than a click rings */
 /* A sample is large from this many bins over the median, 2.3 deviations of a Gaussian, and counts for more up to the
  * greatest size that the posterior tells apart. */
 enum { LARGE_BINS = 7, MOST_EXCESS_BINS = 13, MISSING = -1 };
+
+/* Samples go in turn to these, since a count cannot be raised again until it has been stored. */
+enum { HISTOGRAMS = 4 };
 
 /* Noise that is drawn out of a recording is never quite pure: a trace of music in it pulls alpha towards 2, and more
  * so from further away. The posterior allows for an error of this deviation, at alpha 2 and for each unit under. */
@@ -47,14 +51,17 @@ static void tally_step(MagnitudeTally *tally, const float *samples, int count, i
 {
     for (int i = 0; i < count; i++)
         bins[i] = (int16_t)(samples[i] == 0 ? MISSING : stable_magnitude_bin(samples[i]));
+    int counts[HISTOGRAMS][MAGNITUDE_BINS - MISSING] = {0};
     for (int i = 0; i < count; i++)
-        if (bins[i] != MISSING)
-            tally->counts[bins[i]]++;
+        counts[i % HISTOGRAMS][bins[i] - MISSING]++;
+    for (int part = 0; part < HISTOGRAMS; part++)
+        for (int bin = 0; bin < MAGNITUDE_BINS; bin++)
+            tally->counts[bin] += (float)counts[part][bin - MISSING];
     if (batch > 0 && !isnan(stable_median_place(tally->counts)))
         measure_clusters(tally, bins, count, batch);
 }
 
-TallySeries stable_tally(const NoiseSamples *noise, const AlphaTrack *track, Arena *arena)
+WIDE TallySeries stable_tally(const NoiseSamples *noise, const AlphaTrack *track, Arena *arena)
 {
     MagnitudeTally *tallies = ARENA_NEW(arena, MagnitudeTally, track->count);
     int16_t *bins = ARENA_NEW(arena, int16_t, track->step_frames);
@@ -90,7 +97,7 @@ void stable_tally_add(MagnitudeTally *sum, const MagnitudeTally *more, float wei
 }
 
 /* The tallies in the window around a time, as a count of independent samples. */
-static MagnitudeTally pool_tallies(const TallySeries *series, AlphaWindow window, double seconds)
+WIDE static MagnitudeTally pool_tallies(const TallySeries *series, AlphaWindow window, double seconds)
 {
     const double centre = (seconds - series->first_seconds) / series->step_seconds - 0.5;
     const double reach = fmax(window.reach_seconds / series->step_seconds, 1), last = (double)series->count - 1;

@@ -155,7 +155,7 @@ static bool restore_group(Work *work, int group, Watch watch, Error *error)
     if (group == 0 && strcmp(options_text(options, "wow"), "auto") == 0)
         pass.total.speed_error = ARENA_NEW(&arena, float, pass.frames);
     for (int c = 0; c < pass.recording.channels; c++) {
-        pass.samples[c] = ARENA_NEW(&arena, float, pass.frames);
+        pass.samples[c] = ARENA_RAW(&arena, float, pass.frames);
         pass.total.removed[c] = ARENA_NEW(&arena, float, pass.frames);
         pass.total.variance[c] = options_flag(options, "uncertainty") ? ARENA_NEW(&arena, float, pass.frames) : NULL;
     }

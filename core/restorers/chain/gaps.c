@@ -3,6 +3,7 @@
 
 #include "core/math/filters/ar.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 #include "core/restorers/chain/logbook.h"
 
 enum { MOST_ORDER = 128, FRAMES_A_COEFFICIENT = 4 };
@@ -58,7 +59,7 @@ static bool predict(Predictor *predictor, float *x, float *variance, int64_t fra
     return true;
 }
 
-static bool has_gap(const float *x, int64_t frames)
+WIDE static bool has_gap(const float *x, int64_t frames)
 {
     int found = 0;
     for (int64_t t = 0; t < frames; t++)

@@ -10,6 +10,7 @@
 #include "core/restorers/chain/tally.h"
 
 static const double PROTECT_FADE_SECONDS = 0.001; /* outside a protected span, so that its edges do not tick */
+enum { CACHED_FRAMES = 4096 };
 
 static void protect_span(const ChainPass *pass, const Removal *removal, Span span)
 {
@@ -21,30 +22,26 @@ static void protect_span(const ChainPass *pass, const Removal *removal, Span spa
     logbook_withdraw_repairs(removal->log, from, to);
 }
 
-static void add_into(float *restrict sum, const float *restrict more, int64_t frames)
+static double own_energy(const ChainPass *pass, const float *x, int64_t from, int64_t to)
 {
-    for (int64_t t = 0; t < frames; t++)
-        sum[t] += more[t];
-}
-
-static double own_energy(const ChainPass *pass, const float *x)
-{
-    return floats_energy(x + pass->own_from, pass->own_to - pass->own_from);
+    const int64_t first = max_int(from, pass->own_from);
+    return floats_energy(x + first, min_int(to, pass->own_to) - first);
 }
 
 /* Stages are taken to err independently, so their variances add. */
 static void subtract(ChainPass *pass, const Removal *removal, StageTally *tally)
 {
     for (int c = 0; c < pass->recording.channels; c++) {
-        float *restrict samples = pass->samples[c];
-        const float *restrict removed = removal->removed[c];
-        tally->input_energy += own_energy(pass, samples);
-        tally->removed_energy += own_energy(pass, removed);
-        for (int64_t t = 0; t < pass->frames; t++)
-            samples[t] -= removed[t];
-        add_into(pass->total.removed[c], removed, pass->frames);
+        for (int64_t from = 0; from < pass->frames; from += CACHED_FRAMES) {
+            const int64_t count = min_int(CACHED_FRAMES, pass->frames - from);
+            const float *removed = removal->removed[c] + from;
+            tally->input_energy += own_energy(pass, pass->samples[c], from, from + count);
+            tally->removed_energy += own_energy(pass, removal->removed[c], from, from + count);
+            floats_add_scaled(pass->samples[c] + from, removed, -1, count);
+            floats_add_scaled(pass->total.removed[c] + from, removed, 1, count);
+        }
         if (removal->variance[c])
-            add_into(pass->total.variance[c], removal->variance[c], pass->frames);
+            floats_add_scaled(pass->total.variance[c], removal->variance[c], 1, pass->frames);
     }
 }
 

@@ -82,7 +82,7 @@ bool dull_mend(const Segment *segment, const Watch *watch, Removal *removal)
     Tile tile = bass_tile(&segment->recording, &segment->settings, &segment->signal, removal->removed, segment->cpu,
                           segment->arena);
     tile.wants_variance = removal->variance[0] != NULL;
-    tile.is_known_worn = true;
+    tile.is_known_worn = tile.is_thorough = true;
     if (tile.channels > 0 && !tile_mend(&tile, watch))
         return false;
     for (int c = 0; tile.channels > 0 && c < segment->signal.channels; c++) {

@@ -1,6 +1,7 @@
 #include "core/restorers/declick/load.h"
 
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static const double BIAS_RANGE = 8; /* log odds, from the least sensitivity to the most */
 
@@ -24,7 +25,7 @@ Tile tile_for(const Recording *recording, const Settings *settings, const Declic
 }
 
 /* Whether the right channel is the left times some gain. */
-static bool is_panned_copy(const float *left, const float *right, int64_t frames, CpuLevel cpu, float *gain)
+WIDE static bool is_panned_copy(const float *left, const float *right, int64_t frames, CpuLevel cpu, float *gain)
 {
     const ArKernels ar = ar_kernels(cpu);
     const double energy = ar.dot(left, left, frames), shared = ar.dot(left, right, frames);
@@ -46,13 +47,22 @@ static bool is_panned_copy(const float *left, const float *right, int64_t frames
     return worst <= (COPY_FLOOR_SHARE * treble + ROUNDING_SHARE * energy) * COPY_BLOCK_FRAMES / (double)frames;
 }
 
-float find_quantum(const float *samples, int64_t frames, double full_scale)
+WIDE float find_quantum(const float *samples, int64_t frames, double full_scale)
 {
-    float least = full_scale / (1 << 15);
-    for (int64_t t = 0; t < frames; t++)
-        if (fabsf(samples[t]) < least && samples[t] != 0)
-            least = fabsf(samples[t]);
-    return least;
+    const float coarsest = full_scale / (1 << 15);
+    uint32_t least; /* magnitudes are in the order of their bits, and taking 1 from them sends zero to the top */
+    memcpy(&least, &coarsest, sizeof least);
+    least--;
+    for (int64_t t = 0; t < frames; t++) {
+        uint32_t bits;
+        memcpy(&bits, samples + t, sizeof bits);
+        bits = (bits & INT32_MAX) - 1;
+        least = bits < least ? bits : least;
+    }
+    least++;
+    float quantum;
+    memcpy(&quantum, &least, sizeof quantum);
+    return quantum;
 }
 
 void tile_load(Tile *tile, const Ladder *ladder, const Signal *signal, float *const *removed, int64_t from, int64_t to)

@@ -39,6 +39,7 @@ static const SweepPlan LAST = {
     .effort = {.iterations = 3, .tunings = 4, .tuned_up_to_hz = 10000, .boldness = 0.9, .tries_ringing = true},
     .threshold = 13,
     .rounds = 1,
+    .reuses_models = true,
 };
 
 static const SweepPlan QUICK = {
@@ -46,6 +47,7 @@ static const SweepPlan QUICK = {
     .effort = {.iterations = 1, .tunings = 4, .tuned_up_to_hz = 2500, .boldness = 1.2, .tries_ringing = true},
     .threshold = 22,
     .rounds = 1,
+    .reuses_models = true,
 };
 
 /* These three go on to the faintest crackle. Their models differ, and the result is an average over them. */
@@ -177,7 +179,7 @@ bool tile_inspect(Tile *tile, const Watch *watch)
     return sweep_and_judge(tile, &schedule.sweeps[0], watch);
 }
 
-/* On a record that is not worn, only loud clicks are mended. */
+/* On a record that is not worn, only loud clicks are mended. Where few are sure, none is that chance could make. */
 static void dismiss_doubtful(Tile *tile, bool is_worn, bool is_final)
 {
     for (Track *track = tile->tracks; track < tile->tracks + tile->channels; track++) {
@@ -187,6 +189,9 @@ static void dismiss_doubtful(Tile *tile, bool is_worn, bool is_final)
         ClickTally own = {0};
         count_clicks(track, &own);
         const bool is_lonely = is_final && own.sure < LONELY_RATE_HZ * own.seconds;
+        for (Click *click = track->clicks; is_lonely && click < track->clicks + track->count; click++)
+            if (click->evidence < CHANCE_EVIDENCE)
+                click->log_odds = -INFINITY;
         track_dismiss(track, is_lonely ? LONELY_LOG_ODDS : DOUBTFUL_LOG_ODDS);
     }
 }
@@ -215,6 +220,8 @@ bool tile_mend(Tile *tile, const Watch *watch)
         if (done == schedule.count || !(is_worn || tile->tally.loud))
             return true;
         learn(tile, done);
+        schedule.sweeps[done].is_local = !tile->is_thorough && (!is_worn || (done == 1 && done + 1 < schedule.count));
+        schedule.sweeps[done].reuses_models &= !tile->is_thorough;
         const Watch part = watch_part(watch, (double)done / schedule.count, (done + 1.0) / schedule.count);
         if (!sweep_and_judge(tile, &schedule.sweeps[done], &part))
             return false;

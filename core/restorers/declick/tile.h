@@ -23,6 +23,7 @@ typedef struct {
     Quality quality;
     double bias;        /* added to every event's log odds */
     bool is_known_worn; /* from the survey; else the tile's own clicks decide */
+    bool is_thorough;   /* no sweep spares any block */
     bool wants_variance;
     double full_scale;
     const float *imprint; /* to start from, or NULL */

@@ -1,5 +1,6 @@
 #include "core/restorers/dehum/likeness.h"
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 
 /* A line that is always 25 dB under a tone two or four bins away is that tone, leaking through the window. */
@@ -14,6 +15,10 @@ static const double MISSING_POWER = 0.25, MOST_MISSING_SHARE = 0.04;
 /* A hum's level stays within this ratio of itself over a stretch, and does not sink by this ratio from the first third
  * to the second and again to the last. */
 static const double MOST_SWELL = 2.7, MOST_DECAY = 1.15;
+
+/* A sideband counts if it has this share of the line's power, and stands so far over the usual power near the line. */
+static const double SIDEBAND_SHARE = 0.02, SIDEBAND_OVER_USUAL = 5, SLOWEST_BEAT_HZ = 1.5;
+enum { MOST_BEAT_SLICES = 64 };
 
 static bool is_ever_missing(const Hum *hum, const HumLine *line)
 {
@@ -40,6 +45,31 @@ static bool is_leak(const Hum *hum, const HumLine *line)
     return leaks > MOST_LEAK_SHARE * hum->slices->count;
 }
 
+/* A note that is struck again and again on a beat is a comb of lines, one beat rate apart, and at 120 beats a minute
+ * the comb has 50 and 60 Hz in it. So a line with a steady one on each side, equally far off, is not a hum's. */
+static bool is_of_a_beat(const Hum *hum, const HumLine *line)
+{
+    const int count = (int)min_int(hum->slices->count, MOST_BEAT_SLICES), offsets = count;
+    const float complex *heard = line->heard + (hum->slices->count - count) / 2;
+    float above[MOST_BEAT_SLICES], below[MOST_BEAT_SLICES], ranked[2 * MOST_BEAT_SLICES];
+    for (int k = 0; k < offsets; k++) { /* up to half the rate of the slices, in half steps */
+        const float complex step = cexpf((float)(M_PI * k / count) * I);
+        float complex turn = 1, up = 0, down = 0;
+        for (int t = 0; t < count; t++, turn = complex_times(turn, step)) {
+            up += complex_times(heard[t] - line->mean, conjf(turn));
+            down += complex_times(heard[t] - line->mean, turn);
+        }
+        ranked[2 * k] = above[k] = complex_power(up / (float)count);
+        ranked[2 * k + 1] = below[k] = complex_power(down / (float)count);
+    }
+    const double least = fmax(SIDEBAND_SHARE * complex_power(line->mean),
+                              SIDEBAND_OVER_USUAL * quantile_select(ranked, 2 * offsets, 0.5));
+    for (int k = (int)ceil(2 * SLOWEST_BEAT_HZ * count * hum->slices->hop_seconds); k < offsets; k++)
+        if (above[k] > least && below[k] > least)
+            return true;
+    return false;
+}
+
 static int common_divisor(int a, int b)
 {
     return b == 0 ? a : common_divisor(b, a % b);
@@ -49,7 +79,8 @@ static ClearLines clear_lines(const Hum *hum, int channel)
 {
     ClearLines clear = {0};
     for (const HumLine *line = hum->lines; line < hum->lines + hum->line_count; line++) {
-        if (line->channel != channel || line->clarity < CLEAR || is_ever_missing(hum, line) || is_leak(hum, line))
+        if (line->channel != channel || line->clarity < CLEAR || is_ever_missing(hum, line) || is_leak(hum, line) ||
+            is_of_a_beat(hum, line))
             continue;
         if (clear.count++ == 0)
             clear.lowest = line->harmonic;

@@ -10,7 +10,7 @@
 /* A piece has a step of margin at each end, in which it fades into its neighbour. */
 enum { MOST_PIECE_STEPS = 26, FADES_IN_A_STEP = 4 };
 static const double USED_CONTEXT_SECONDS = 0.05;
-static const int SHIFTS[QUALITY_COUNT] = {1, 2, 4};
+static const int SHIFTS[QUALITY_COUNT] = {1, 1, 4};
 
 /* What a repair leaves of its click lies this near to it, and above this share of the audible range. */
 static const double NEAR_REPAIR_SECONDS = 0.0005, UNCLICKED_SHARE = 0.007;
@@ -39,10 +39,15 @@ static void add_removed(const DenoiseJob *job, const Cleaning *cleaning, int fro
     const int64_t start = from * step - lead - (is_first ? 0 : fade / 2);
     const int64_t end = to * step - lead + (is_last ? 0 : fade / 2), offset = lead - cleaning->first_step * step;
     const int64_t full_from = start + (is_first ? 0 : fade), full_to = end - (is_last ? 0 : fade);
-    for (int64_t t = max_int(start, 0); t < min_int(end, job->segment->signal.frames); t++) {
-        const float weight = t < full_from ? (t - start + 0.5F) / fade : t >= full_to ? (end - t - 0.5F) / fade : 1;
-        job->removed[t] += weight * job->most_share * cleaning->removed[t + offset];
-    }
+    const int64_t frames = job->segment->signal.frames;
+    const int64_t whole_from = clamp_int(full_from, 0, frames), whole_to = clamp_int(full_to, whole_from, frames);
+    const float *removed = cleaning->removed;
+    for (int64_t t = max_int(start, 0); t < whole_from; t++)
+        job->removed[t] += (t - start + 0.5F) / fade * job->most_share * removed[t + offset];
+    floats_add_scaled(job->removed + whole_from, removed + (whole_from + offset), job->most_share,
+                      whole_to - whole_from);
+    for (int64_t t = whole_to; t < min_int(end, frames); t++)
+        job->removed[t] += (end - t - 0.5F) / fade * job->most_share * removed[t + offset];
 }
 
 static void add_variance(const DenoiseJob *job, const Cleaning *cleaning, int from, int to)
@@ -141,10 +146,12 @@ static void clean_range(DenoiseJob *job, const SegmentLog *log, const NoiseTrace
     const Arena mark = *segment->arena;
     Network *network = job->network = range_open(job->range, &segment->recording, segment->cpu, segment->arena);
     network->watch = watch_part(&watch, 0, HEARING_SHARE);
-    job->staged = range_stage(network, job->range, &segment->signal, &found->axes, axis, job->removed);
+    const bool is_second = range == 0 && job->range.short_size > LEARNT_SHORT_SIZE;
+    job->staged =
+        range_stage(network, job->range, &segment->signal, &found->axes, axis, is_second ? job->removed : NULL);
     const Passage passage = job->staged.passage;
     const bool has_clicks = steady_clicks_on(segment, log, &found->axes, axis, job->staged.clicks);
-    const bool is_silent = floats_peak(passage.samples, (int64_t)passage.steps * network->step_frames) == 0;
+    const bool is_silent = floats_are_zero(passage.samples, (int64_t)passage.steps * network->step_frames);
     if (!is_silent && (has_clicks || job->treatment == TREAT_ALL)) {
         job->hearing = network_hear(network, passage, found->has_sample ? found->sample[axis][range] : NULL);
         clean_own_steps(job, watch_part(&watch, HEARING_SHARE, 1));

@@ -1,49 +1,88 @@
 #include "core/restorers/denoise/infrasound.h"
 
+#include <stdlib.h>
 #include <string.h>
 
+#include "core/math/filters/ar.h"
+#include "core/math/wide.h"
 #include "core/restorers/denoise/noise.h"
 
 enum { LOW_BINS = 15, FIRST_HEARD_BAND = 2, GUIDING_BANDS = 3, SMOOTHED_SLICES = 8 };
 static const double BIN_HZ = LEARNT_RATE_HZ / (2.0 * STEP_SHORTS * LEARNT_SHORT_SIZE), SILENT_HZ = 24, HEARD_HZ = 40;
 
-static StftShape shape_of(const Network *network)
+/* The work is done on this many points to a step, which are taken and given back through a triangle. */
+enum { STEP_POINTS = 128 };
+static const StftShape SHAPE = {STFT_HANN, 2 * STEP_POINTS, STEP_POINTS};
+
+/* What the triangle keeps of a bin. */
+static float triangle_gain(int bin)
 {
-    return (StftShape){STFT_HANN, 2 * network->step_frames, network->step_frames};
+    const double angle = M_PI * bin / SHAPE.size;
+    return bin ? (float)square(sin(angle) / angle) : 1;
+}
+
+/* Point j lies at frame j * spacing - lead. */
+WIDE static void add_line(const float *points, int count, int spacing, int64_t lead, float *restrict samples,
+                          int64_t frames)
+{
+    for (int j = 0; j + 1 < count; j++) {
+        const int64_t start = (int64_t)j * spacing - lead;
+        const float height = points[j], slope = (points[j + 1] - height) / (float)spacing;
+        const int from = (int)clamp_int(-start, 0, spacing), to = (int)clamp_int(frames - start, 0, spacing);
+        for (int t = from; t < to; t++)
+            samples[start + t] += height + slope * (float)t;
+    }
 }
 
 /* Adds each bin's share of the infrasound to `samples`. */
 static void add_shares(const Network *network, const Infrasound *infrasound, Plane shares, int64_t lead, float *samples,
                        int64_t frames)
 {
-    const StftShape shape = shape_of(network);
-    Stft *stft = stft_new(shape, network->cpu);
-    float complex *slice = ARENA_NEW(network->arena, float complex, fft_bins(shape.size));
+    const int count = (infrasound->powers.rows - 1) * STEP_POINTS;
+    Stft *stft = stft_new(SHAPE, network->cpu);
+    float *points = ARENA_NEW(network->arena, float, count), gains[LOW_BINS];
+    float complex slice[STEP_POINTS + 1] = {0};
+    for (int bin = 0; bin < LOW_BINS; bin++)
+        gains[bin] = (float)fmin((HEARD_HZ - bin * BIN_HZ) / (HEARD_HZ - SILENT_HZ), 1) / square(triangle_gain(bin));
     for (int row = 0; row < infrasound->powers.rows; row++) {
         for (int bin = 0; bin < LOW_BINS; bin++)
-            slice[bin] = infrasound->bins[row * LOW_BINS + bin] * plane_row(shares, row)[bin] *
-                         (float)fmin((HEARD_HZ - bin * BIN_HZ) / (HEARD_HZ - SILENT_HZ), 1);
-        stft_synthesise(stft, slice, stft_slice_start(shape, row) - lead, samples, frames);
+            slice[bin] = infrasound->bins[row * LOW_BINS + bin] * plane_row(shares, row)[bin] * gains[bin];
+        stft_synthesise(stft, slice, stft_slice_start(SHAPE, row), points, count);
     }
     stft_free(stft);
+    add_line(points, count, network->step_frames / STEP_POINTS, lead, samples, frames);
+}
+
+static const float *points_of(const Network *network, const float *samples, int count)
+{
+    const int spacing = network->step_frames / STEP_POINTS;
+    const ArKernels ar = ar_kernels(network->cpu);
+    float *points = ARENA_NEW(network->arena, float, count), *triangle = ARENA_NEW(network->arena, float, 2 * spacing);
+    for (int t = 0; t < 2 * spacing; t++)
+        triangle[t] = (float)((spacing - abs(t - spacing)) / square(spacing));
+    points[0] = ar.dot(triangle + spacing, samples, spacing);
+    for (int j = 1; j < count; j++)
+        points[j] = ar.dot(triangle, samples + (int64_t)(j - 1) * spacing, 2 * spacing);
+    return points;
 }
 
 Infrasound infrasound_take(const Network *network, float *samples, int64_t frames)
 {
     Arena *arena = network->arena;
-    const StftShape shape = shape_of(network);
-    Infrasound infrasound = {.powers = plane_new(arena, (int)stft_slice_count(shape, frames), LOW_BINS)};
+    const int spacing = network->step_frames / STEP_POINTS, count = (int)(frames / spacing);
+    Infrasound infrasound = {.powers = plane_new(arena, (int)stft_slice_count(SHAPE, count), LOW_BINS)};
     infrasound.bins = ARENA_NEW(arena, float complex, plane_size(infrasound.powers));
     const Arena mark = *arena;
-    Stft *stft = stft_new(shape, network->cpu);
-    float complex *slice = ARENA_NEW(arena, float complex, fft_bins(shape.size));
+    const float *points = points_of(network, samples, count);
+    Stft *stft = stft_new(SHAPE, network->cpu);
     for (int row = 0; row < infrasound.powers.rows; row++) {
-        stft_analyse(stft, samples, frames, stft_slice_start(shape, row), slice);
+        float complex slice[STEP_POINTS + 1];
+        stft_analyse(stft, points, count, stft_slice_start(SHAPE, row), slice);
         memcpy(infrasound.bins + row * LOW_BINS, slice, LOW_BINS * sizeof *slice);
     }
     stft_free(stft);
     for (int i = 0; i < plane_size(infrasound.powers); i++)
-        infrasound.powers.values[i] = complex_power(infrasound.bins[i]) + network->faintest;
+        infrasound.powers.values[i] = (float)spacing * complex_power(infrasound.bins[i]) + network->faintest;
     const Plane all = plane_new(arena, 1, LOW_BINS);
     for (int bin = 0; bin < LOW_BINS; bin++)
         all.values[bin] = -1;

@@ -45,7 +45,7 @@ Staged range_stage(const Network *network, Range range, const Signal *signal, co
 {
     const int64_t step = network->step_frames, lead = step + signal->first_frame % step;
     const int64_t steps = divide_up(lead + signal->frames, step) + 1, frames = steps * step;
-    float *padded = ARENA_NEW(network->arena, float, frames), *samples = padded + lead;
+    float *padded = ARENA_RAW(network->arena, float, frames), *samples = padded + lead;
     float *clicks = ARENA_NEW(network->arena, float, frames);
     axes_project(axes, axis, signal, samples);
     for (int64_t t = 0; removed && t < signal->frames; t++)

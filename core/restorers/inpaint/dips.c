@@ -1,7 +1,9 @@
 #include "core/restorers/inpaint/dips.h"
 
 #include "core/math/fourier/stft.h"
+#include "core/math/octet.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static const double CELL_SECONDS = 0.001, SPECTRUM_SECONDS = 0.023, HIGHEST_HZ = 6500;
 static const int WIDTHS[] = {5, 8, 12, 18, 27, 40, 60}; /* in cells, of the dip's floor */
@@ -25,15 +27,22 @@ typedef struct {
     double depth_db;
 } Trough;
 
-static CellLevels levels_of(const float *x, int64_t frames, double rate_hz, Arena *arena)
+WIDE static CellLevels levels_of(const float *x, int64_t frames, double rate_hz, Arena *arena)
 {
     CellLevels levels = {.cell_frames = llround(CELL_SECONDS * rate_hz)};
     levels.cells = (frames - 1) / levels.cell_frames;
     for (int band = 0; band < 2; band++)
         levels.sums[band] = ARENA_NEW(arena, double, levels.cells + 1);
     for (int64_t cell = 0; cell < levels.cells; cell++, x += levels.cell_frames) {
-        float whole = 0, treble = 0;
-        for (int64_t t = 0; t < levels.cell_frames; t++) {
+        Octet wholes = {0}, trebles = {0};
+        int64_t t = 0;
+        for (; t + LANES <= levels.cell_frames; t += LANES) {
+            const Octet now = *(const LooseOctet *)(x + t), step = *(const LooseOctet *)(x + t + 1) - now;
+            wholes += now * now;
+            trebles += step * step;
+        }
+        float whole = octet_sum(wholes), treble = octet_sum(trebles);
+        for (; t < levels.cell_frames; t++) {
             whole += x[t] * x[t];
             treble += (x[t + 1] - x[t]) * (x[t + 1] - x[t]);
         }

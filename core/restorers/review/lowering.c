@@ -23,7 +23,7 @@ void review_lowering(const Review *review, NoiseLowering *lowering)
 {
     const Segment *segment = review->segment;
     const int64_t frames = segment->own_to - segment->own_from;
-    float *samples = ARENA_NEW(segment->arena, float, frames);
+    float *samples = ARENA_RAW(segment->arena, float, frames);
     for (int64_t t = 0; t < frames; t++)
         samples[t] = review->result[segment->own_from + t] + review->removed[segment->own_from + t];
     SteadySpectrum noise;

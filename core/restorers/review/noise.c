@@ -25,7 +25,8 @@ static void trace_alpha(const Segment *segment, int channel, const SteadySpectru
     const double rate_hz = segment->recording.rate_hz;
     const float *removed = segment->removed_earlier[channel];
     const Arena mark = *segment->arena;
-    float *difference = ARENA_NEW(segment->arena, float, frames);
+    float *difference = ARENA_RAW(segment->arena, float, frames);
+    difference[0] = 0;
     for (int64_t t = 1; t < frames; t++)
         difference[t] = removed[t] - removed[t - 1];
     const double floor_variance = difference_variance(left, rate_hz);
@@ -40,7 +41,7 @@ static bool describe_noise(const Segment *segment, Removal *removal)
     const Signal *signal = &segment->signal;
     const bool needs_alpha = !logbook_has_column(removal->log, TRACE_ALPHA);
     for (int c = 0; needs_alpha && c < signal->channels; c++) {
-        if (floats_peak(segment->removed_earlier[c], signal->frames) == 0 ||
+        if (floats_are_zero(segment->removed_earlier[c], signal->frames) ||
             !watch_report(&segment->watch, (double)c / signal->channels))
             continue;
         SteadySpectrum left;

@@ -5,6 +5,7 @@
 
 #include "core/math/scalar.h"
 #include "core/math/silence.h"
+#include "core/math/wide.h"
 
 /* Separate programmes correlate less than this by chance. */
 static const double LEAST_CORRELATION = 0.15;
@@ -34,7 +35,7 @@ Axes axes_choose(const Recording *recording, const double noise[GROUP_CHANNELS])
         true, {{c * scale, s / scale}, {-s * scale, c / scale}}, {{c / scale, -s / scale}, {s * scale, c * scale}}};
 }
 
-void axes_project(const Axes *axes, int axis, const Signal *signal, float *samples)
+WIDE void axes_project(const Axes *axes, int axis, const Signal *signal, float *samples)
 {
     if (!axes->is_turned) {
         memcpy(samples, signal->samples[axis], signal->frames * sizeof *samples);
@@ -47,7 +48,7 @@ void axes_project(const Axes *axes, int axis, const Signal *signal, float *sampl
     }
 }
 
-static void mix(const float by[GROUP_CHANNELS][GROUP_CHANNELS], float *const pair[GROUP_CHANNELS], int64_t frames)
+WIDE static void mix(const float by[GROUP_CHANNELS][GROUP_CHANNELS], float *const pair[GROUP_CHANNELS], int64_t frames)
 {
     for (int64_t n = 0; n < frames; n++) {
         const float first = pair[0][n], second = pair[1][n];

@@ -1,5 +1,7 @@
 #include "core/restorers/wow/partials.h"
 
+#include "core/math/draws/lanes.h"
+#include "core/math/floats.h"
 #include "core/math/fourier/stft.h"
 #include "core/math/scalar.h"
 
@@ -36,6 +38,7 @@ typedef struct {
 
 typedef struct {
     const PartialBand *band;
+    LaneKernels lanes;
     double bin_hz;
     int from_bin, to_bin;
     float *power, *log_sums;
@@ -47,19 +50,20 @@ typedef struct {
 static int pick_peaks(const PeakTable *table, SpectralPeak *peaks)
 {
     const float *power = table->power;
-    float *sums = table->log_sums, loudest = 0;
+    float *sums = table->log_sums;
     const int first = (int)max_int(table->from_bin - FLOOR_REACH_BINS, 0), end = table->to_bin + 1;
-    for (int k = first; k < end; k++) {
-        sums[k + 1] = sums[k] + logf(power[k] + 1e-20f);
-        loudest = max_float(loudest, power[k]);
-    }
+    const float loudest = floats_peak(power + first, end - first);
+    for (int k = first; k < end; k++)
+        sums[k + 1] = power[k] + 1e-20f;
+    table->lanes.log(sums + first + 1, sums + first + 1, end - first);
+    for (int k = first; k < end; k++)
+        sums[k + 1] += sums[k];
     const float prominence = logf((float)table->band->prominence);
     int count = 0;
     for (int k = table->from_bin; k < table->to_bin && count < MOST_PEAKS; k++) {
-        if (power[k] <= power[k - 1] || power[k] < power[k + 1] || power[k] < RANGE * loudest)
-            continue;
         const int from = (int)max_int(k - FLOOR_REACH_BINS, first), to = (int)min_int(k + FLOOR_REACH_BINS + 1, end);
-        if (sums[k + 1] - sums[k] < (sums[to] - sums[from]) / (float)(to - from) + prominence)
+        if ((sums[k + 1] - sums[k] - prominence) * (float)(to - from) < sums[to] - sums[from] ||
+            power[k] <= power[k - 1] || power[k] < power[k + 1] || power[k] < RANGE * loudest)
             continue;
         const float below = sqrtf(power[k - 1]), above = sqrtf(power[k + 1]);
         peaks[count++] =
@@ -168,6 +172,7 @@ static void follow_band(const float *samples, int64_t frames, double rate_hz, co
 {
     const int size = fft_size_near(band->window_seconds * rate_hz), bins = fft_bins(size);
     const PeakTable table = {band,
+                             lanes_kernels(cpu),
                              rate_hz / size,
                              (int)ceil(band->from_hz / rate_hz * size),
                              (int)fmin(band->to_hz / rate_hz * size, bins - 2),

@@ -9,7 +9,7 @@ typedef struct {
     ArKernels ar;
     ClickKernels kernels;
     float *samples, *out;
-    double doubles[BLOCK + ORDER], lags[LOW_ORDER + 1];
+    double doubles[BLOCK + ORDER], lags[LOW_ORDER + 1], correlations[ORDER + 1];
     Octet *response, matched[BLOCK];
     Filters filters;
     Posterior posterior;
@@ -26,6 +26,8 @@ static void *prepare(Arena *arena, CpuLevel cpu)
     state->filters.first += 0.5F;
     for (int t = 0; t < BLOCK; t++)
         state->doubles[t] = state->samples[t];
+    for (int lag = 0; lag <= ORDER; lag++)
+        state->correlations[lag] = 1.0 / (lag + 1);
     state->posterior.count = SPAN;
     for (int i = 0; i < SPAN; i++) {
         state->posterior.offsets[i] = i;
@@ -46,6 +48,12 @@ static void run_correlate(void *context)
 {
     State *state = context;
     state->ar.correlate(state->doubles, BLOCK, LOW_ORDER, state->lags);
+}
+
+static void run_schur(void *context)
+{
+    State *state = context;
+    ar_schur(state->correlations, ORDER, state->out);
 }
 
 static void run_match(void *context)
@@ -69,6 +77,7 @@ static void run_solve(void *context)
 KERNEL_BENCH(filter, .name = "ar/filter", .flops = 2 * BLOCK * (ORDER + 1), .prepare = prepare, .run = run_filter);
 KERNEL_BENCH(correlate, .name = "ar/correlate", .flops = 2 * BLOCK * (LOW_ORDER + 1), .is_double = true,
              .prepare = prepare, .run = run_correlate);
+KERNEL_BENCH(schur, .name = "ar/schur", .flops = 4 * ORDER * ORDER, .prepare = prepare, .run = run_schur);
 KERNEL_BENCH(match, .name = "declick/match", .flops = 2 * LANES * TAPS * SPAN, .prepare = prepare, .run = run_match);
 KERNEL_BENCH(ring, .name = "declick/ring", .flops = 8 * LANES * BLOCK, .prepare = prepare, .run = run_ring);
 KERNEL_BENCH(solve, .name = "declick/solve", .flops = 2.0 * LANES * SPAN * (SPAN * (SPAN / 6.0 + 1.5) + 72),

@@ -25,3 +25,10 @@ class Hum(SoundCase):
     def test_a_drum_loop_is_not_hum_off_speed(self):
         clean = sample("loop_mika", 8).astype(np.float32)
         np.testing.assert_array_equal(self.restore(clean, "dehum"), clean)
+
+    def test_a_bass_note_struck_on_every_quaver_is_not_hum(self):
+        time = np.arange(6 * RATE) / RATE
+        since = time % 0.25  # so each partial is a comb of lines 4 Hz apart, among which is 60 Hz
+        notes = np.exp(-2 * since) * np.minimum(since / 0.005, 1) * np.sin(2 * np.pi * 61.74 * since)
+        clean = (hiss(time.size, 0) + LEVEL / 2 * notes).astype(np.float32)
+        np.testing.assert_array_equal(self.restore(clean, "dehum"), clean)

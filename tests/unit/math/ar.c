@@ -61,3 +61,24 @@ Test(ar, whitening_and_its_transpose_are_adjoint_at_any_length)
         cr_assert_float_eq(first->dot(e, y, count), second->dot(x + ORDER, b, count), 2e-3);
     }
 }
+
+Test(ar, schur_agrees_with_levinson_at_every_order)
+{
+    static double scratch[COUNT + AR_MOST_ORDER];
+    static float x[COUNT], window[COUNT];
+    const ArKernels kernels = ar_kernels(cpu_level());
+    double r[AR_MOST_ORDER + 1];
+    float quick[AR_MOST_ORDER + 1], exact[AR_MOST_ORDER + 1];
+    fill_resonance(x, COUNT);
+    ar_window(window, COUNT);
+    ar_autocorrelation(&kernels, x, window, COUNT, AR_MOST_ORDER, scratch, r);
+    for (int order = 0; order <= AR_MOST_ORDER; order += order < 48 ? 1 : 244) {
+        cr_assert_float_eq(ar_schur(r, order, quick) / ar_levinson(&kernels, r, order, exact), 1, 1e-4);
+        for (int k = 0; k <= order; k++)
+            cr_assert_float_eq(quick[k], exact[k], 1e-3, "%d of %d", k, order);
+    }
+    const double silent[ORDER + 1] = {0};
+    cr_assert_eq(ar_schur(silent, ORDER, quick), 0);
+    for (int k = 0; k <= ORDER; k++)
+        cr_assert_eq(quick[k], k == 0);
+}

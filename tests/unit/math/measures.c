@@ -1,5 +1,6 @@
 /* The quick ways to measure a signal, against the slow and plain ones. */
 #include <criterion/criterion.h>
+#include <stdlib.h>
 
 #include "core/math/draws/random.h"
 #include "core/math/filters/ar.h"
@@ -86,5 +87,29 @@ Test(measures, the_peak_is_found_wherever_it_lies)
         x[place] = -100;
         cr_assert_eq(floats_peak(x, 50), 100);
         cr_assert_eq(floats_peak_index(x, 50), place);
+    }
+}
+
+static int by_value(const void *a, const void *b)
+{
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+Test(measures, quantiles_and_peaks_are_those_of_the_sorted_values_however_many_are_equal)
+{
+    Random random = random_from_seed(5);
+    for (int trial = 0; trial < 400; trial++) {
+        const int count = 1 + (int)(random_bits(&random) % FRAMES), steps = 1 << trial % 12;
+        float values[FRAMES], sorted[FRAMES];
+        for (int i = 0; i < count; i++)
+            sorted[i] = values[i] = trial % 5 ? floorf(steps * (random_uniform(&random) - 0.3)) : i;
+        qsort(sorted, count, sizeof *sorted, by_value);
+        const float peak = fmaxf(-sorted[0], sorted[count - 1]);
+        const int first = floats_peak_index(values, count);
+        cr_assert(floats_peak(values, count) == peak && fabsf(values[first]) == peak);
+        cr_assert(first == 0 || floats_peak(values, first) < peak);
+        cr_assert_eq(floats_are_zero(values, count), peak == 0);
+        const double share = trial % 7 / 6.0;
+        cr_assert_eq(quantile_select(values, count, share), sorted[lround(share * (count - 1))]);
     }
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 /* No shape is right to better than 50 dB, so under a larger click the music counts as louder than it is. */
 static const float SHAPE_ERROR = 1e-5F;
@@ -20,9 +21,13 @@ static const float DENSE_COST = 0.6F;
 static const float SPARSE_COST = 1.4F;
 static const float CROWDING_COST = 0.05F;
 
-enum { COARSE_STEP = 4 };
+/* A longer fit stops after one iteration if no shape has this evidence, since so faint a click gains nothing by more.
+ */
+static const float FAINT_EVIDENCE = 40;
 
-static void pose(Burst *burst, const Music *music, const BurstSpan *span)
+enum { COARSE_STEP = 4, SHORT_ITERATIONS = 2 };
+
+WIDE static void pose(Burst *burst, const Music *music, const BurstSpan *span)
 {
     const Bank *bank = burst->bank;
     Posterior *posterior = &burst->posterior;
@@ -95,6 +100,11 @@ void burst_fit(Burst *burst, Bank *bank, const Music *music, const BurstSpan *sp
     for (int iteration = 0; iteration < span->iterations; iteration++) {
         music->kernels.reshape(&burst->posterior, &memory);
         music->kernels.solve(&burst->posterior);
+        if (iteration == 0 && span->iterations > SHORT_ITERATIONS) {
+            weigh(burst, music);
+            if (octet_all(burst->evidence < FAINT_EVIDENCE))
+                return;
+        }
     }
     weigh(burst, music);
 }

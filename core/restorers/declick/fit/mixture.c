@@ -3,9 +3,10 @@
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
 
-/* A click earns the ringing shapes by its evidence and the values it takes to describe. */
-static const double RINGING_EVIDENCE = 40;
-static const double RINGING_FREEDOM = 5;
+/* A click earns the ringing shapes by its evidence and the values it takes to describe. One that stands out of the
+ * waveform needs only the lesser evidence, by which a shape counts as struck. */
+static const double RINGING_EVIDENCE = 200, STRUCK_EVIDENCE = 40;
+static const double RINGING_FREEDOM = 8;
 
 /* It earns a resonance of its own if a few impulses through a fixed one explain it better than white shapes do. */
 static const double TUNING_LEAD = 10;
@@ -114,14 +115,15 @@ static int summit_near(const Music *music, const BurstSpan *span)
 
 static bool protrudes(const Music *music, int frame)
 {
-    return square(music->track->mended[frame]) > PROTRUSION * music->power;
+    return square(music->track->mended[frame]) > PROTRUSION * music->power &&
+           music_has_lone_summit(music->track, frame);
 }
 
 static bool deserves_tuning(const Fitter *fitter, const ShapeMixture *mixture)
 {
     const Choice choice = best_of(mixture, is_struck_resonance);
     const float struck = choice.evidence;
-    return struck > RINGING_EVIDENCE && choice.burst->bank->shapes[choice.lane].hz < fitter->effort.tuned_up_to_hz &&
+    return struck > STRUCK_EVIDENCE && choice.burst->bank->shapes[choice.lane].hz < fitter->effort.tuned_up_to_hz &&
            struck > best_of(mixture, is_white).evidence + TUNING_LEAD &&
            (struck > best_of(mixture, is_any).evidence - TUNING_LAG ||
             protrudes(fitter->music, summit_near(fitter->music, &mixture->span)));
@@ -134,7 +136,7 @@ static void try_wide_span(Fitter *fitter, ShapeMixture *mixture)
     const BurstSpan *span = &mixture->span;
     const Choice best = best_of(mixture, is_any);
     const int summit = summit_near(music, span), to = span->from + span->frames;
-    const bool is_explained = summit >= span->from && summit < to && best.evidence > RINGING_EVIDENCE &&
+    const bool is_explained = summit >= span->from && summit < to && best.evidence > STRUCK_EVIDENCE &&
                               !is_dull(&best.burst->bank->shapes[best.lane]);
     if (is_explained || !protrudes(music, summit) || span->frames > BURST_MOST_FRAMES - LANES)
         return;
@@ -154,7 +156,9 @@ static void try_shapes(Fitter *fitter, ShapeMixture *mixture)
     if (!fitter->effort.tries_ringing)
         return;
     const Choice best = best_of(mixture, is_any);
-    const bool is_long = best.evidence > RINGING_EVIDENCE && best.burst->freedom[best.lane] > RINGING_FREEDOM;
+    if (best.evidence < RINGING_EVIDENCE && !protrudes(fitter->music, summit_near(fitter->music, &mixture->span)))
+        return;
+    const bool is_long = best.evidence > STRUCK_EVIDENCE && best.burst->freedom[best.lane] > RINGING_FREEDOM;
     if (is_long || deserves_tuning(fitter, mixture)) {
         burst_fit(&fitter->ringing, &fitter->shapes->ringing, fitter->music, &mixture->span);
         mixture->bursts[BURST_RINGING] = &fitter->ringing;

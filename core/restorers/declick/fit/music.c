@@ -1,10 +1,15 @@
 #include "core/restorers/declick/fit/music.h"
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 
 static const double RUMBLE_HZ = 60, RUMBLE_SHARE = 0.02; /* rumble raises the floor only as far as rounding needs */
 static const double DITHER_POWER = 0.25;                 /* of triangular dither with its rounding, in squared steps */
 static const double LEAST_FLOOR = 1e-13;                 /* 100 dB under the working level */
+
+/* A voice's or a trumpet's peaks come again within a period. */
+static const double RIVAL_SECONDS = 0.015;
+static const float SUMMIT_OVER_RIVALS = 1.3F;
 
 /* Squares are capped at this many times their mean, which takes 3% from Gaussian noise. */
 static const float OUTLIER_CAP = 6, CAP_CORRECTION = 1.03F, SETTLED_SHARE = 0.85F;
@@ -69,11 +74,14 @@ void music_fit(Music *music, int from)
     const double white = music->floor_share * (r[0] - (1 - RUMBLE_SHARE) * rumble) + dither + LEAST_FLOOR;
     music->power = r[0];
     r[0] += white;
-    ar_levinson(&music->ar, r, music->order, music->filter);
+    ar_schur(r, music->order, music->filter);
     music->floor_variance = white * music->ar.dot(music->filter, music->filter, music->order + 1);
     music->serial++;
     convolver_renew(&music->convolver);
+}
 
+void music_whiten(Music *music, int from)
+{
     const int first = from - 2 * BURST_MOST_FRAMES - WAVE_LEAD - music->flank;
     const int beyond = max_int(WAVE_MOST_FRAMES + music->order, 2 * BURST_MOST_FRAMES + music->flank);
     const int count = from - first + music->hop + beyond + FILTER_RUN;
@@ -108,4 +116,12 @@ float music_variance(const Music *music, int from, int to)
     const float after = robust_power(&music->kernels, music->residual + to, music->flank);
     const bool is_at_end = from - music->flank < music->track->real_from || to + music->flank > music->track->real_to;
     return (is_at_end ? max_float(before, after) : (before + after) / 2) + music->floor_variance;
+}
+
+bool music_has_lone_summit(const Track *track, int frame)
+{
+    const int reach = frames_in(RIVAL_SECONDS, track->rate_hz);
+    const float *at = track->mended + frame;
+    const float before = floats_peak(at - BURST_MOST_FRAMES / 2 - reach, reach);
+    return fabsf(*at) > SUMMIT_OVER_RIVALS * max_float(before, floats_peak(at + BURST_MOST_FRAMES, reach));
 }

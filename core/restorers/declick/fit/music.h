@@ -44,11 +44,17 @@ void music_close(Music *music);
 /* Fits the block that begins at `from`. */
 void music_fit(Music *music, int from);
 
+/* Makes the residual of that block, or of one near it. */
+void music_whiten(Music *music, int from);
+
 /* Adds `sign` times a click's wave to the mended signal, and to its residual. */
 void music_add(Music *music, const Click *click, float sign);
 
 /* The variance of the excitation around a span, whatever lies within it. */
 float music_variance(const Music *music, int from, int to);
+
+/* Whether the waveform stands higher at this frame than anywhere near it, as a pop does. */
+bool music_has_lone_summit(const Track *track, int frame);
 
 /* The mean square of x without its outliers. `count` is rounded down to a multiple of 8. */
 float robust_power(const ClickKernels *kernels, const float *x, int count);

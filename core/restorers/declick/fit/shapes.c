@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static const Shape COMMON[LANES] = {
     [LANE_WHITE_SPARSE] = {0},
@@ -109,7 +110,7 @@ void shapes_learn_priors(Shapes *shapes, const Track *track)
         shapes->imprinted_share += shapes->common.has_imprint[lane] * prior[lane];
 }
 
-static void whiten_shapes(Bank *bank, const Music *music)
+WIDE static void whiten_shapes(Bank *bank, const Music *music)
 {
     const float *delayed = music->filter - WAVE_LEAD;
     bank->taps = WAVE_LEAD + music->order + RESPONSE_TAIL;

@@ -6,6 +6,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 enum {
     CELL = 64, /* frames that share a threshold */
@@ -31,6 +32,7 @@ typedef struct {
     ImprintSums *sums; /* NULL unless the imprint is being learnt */
     const SweepPlan *plan;
     int from, searched; /* the block's first frame, and how far from there marks are made */
+    bool is_fresh;      /* the music was fitted to this block, and not to the one before */
     int gap, skirt;
     double tail_share;
     float variance[MOST_CELLS];
@@ -45,7 +47,7 @@ typedef struct {
 } Group;
 
 /* How much of the residual's energy a lone impulse at each frame would explain, through the best common shape. */
-static void measure_strength(Sweep *sweep)
+WIDE static void measure_strength(Sweep *sweep)
 {
     const Music *music = &sweep->music;
     Bank *bank = &sweep->fitter.shapes->common;
@@ -88,7 +90,8 @@ static void mark_summit(Sweep *sweep)
 {
     const float *block = sweep->music.track->mended + sweep->from;
     const int summit = floats_peak_index(block, sweep->music.hop);
-    sweep->is_marked[summit] |= square(block[summit]) > SUMMIT_OVER_POWER * sweep->music.power;
+    sweep->is_marked[summit] |= square(block[summit]) > SUMMIT_OVER_POWER * sweep->music.power &&
+                                music_has_lone_summit(sweep->music.track, sweep->from + summit);
 }
 
 static int next_mark(const Sweep *sweep, int frame)
@@ -192,9 +195,25 @@ static void keep_rough(const Sweep *sweep)
     convolver_whiten(&music->convolver, track->noisy + from, track->rough + from, to - from);
 }
 
+static bool is_suspect(const Sweep *sweep)
+{
+    const Track *track = sweep->music.track;
+    const int hop = sweep->music.hop;
+    return next_click(track) < sweep->from + hop ||
+           music_has_lone_summit(track, sweep->from + floats_peak_index(track->mended + sweep->from, hop));
+}
+
 static void sweep_block(Sweep *sweep)
 {
-    music_fit(&sweep->music, sweep->from);
+    const bool is_quiet = (sweep->plan->is_local || sweep->plan->reuses_models) && !is_suspect(sweep);
+    if (is_quiet && sweep->plan->is_local) {
+        sweep->is_fresh = false;
+        return;
+    }
+    sweep->is_fresh = !is_quiet || !sweep->is_fresh;
+    if (sweep->is_fresh)
+        music_fit(&sweep->music, sweep->from);
+    music_whiten(&sweep->music, sweep->from);
     if (sweep->plan->fills_rough)
         keep_rough(sweep);
     for (int cell = 0; cell < sweep->searched / CELL; cell += 2) {

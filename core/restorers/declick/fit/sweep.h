@@ -9,9 +9,11 @@
 typedef struct {
     MusicScale scale;
     Effort effort;
-    double threshold; /* the square of the deviations by which a matched filter must stand out */
-    int rounds;       /* of looking, in each block: a large click hides the small ones near it */
-    float kept_share; /* of what the earlier sweeps made of a click: their errors differ, and partly cancel */
+    double threshold;   /* the square of the deviations by which a matched filter must stand out */
+    int rounds;         /* of looking, in each block: a large click hides the small ones near it */
+    float kept_share;   /* of what the earlier sweeps made of a click: their errors differ, and partly cancel */
+    bool is_local;      /* it passes over the blocks with no click from earlier sweeps, and no lone summit */
+    bool reuses_models; /* such a block may keep the music of the one before */
     bool fills_rough;
     bool learns_imprint;
 } SweepPlan;

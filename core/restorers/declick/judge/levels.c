@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 #include "core/restorers/declick/fit/music.h"
 
 static const double STEP_SECONDS = 0.00073, REACH_SECONDS = 0.05;
@@ -37,12 +38,12 @@ Levels levels_measure(const Track *track, CpuLevel cpu, Arena *arena)
                      first,
                      divide_up(last - first, step),
                      NULL};
-    levels.power = ARENA_NEW(arena, Octet, levels.steps);
+    levels.power = ARENA_RAW(arena, Octet, levels.steps);
     levels.kernels.ring_power(&levels.bands, track->mended + first, step, levels.steps, levels.power);
     return levels;
 }
 
-void levels_between(const Levels *levels, int frame, double from_seconds, double to_seconds, Octet *power)
+WIDE void levels_between(const Levels *levels, int frame, double from_seconds, double to_seconds, Octet *power)
 {
     const double now = (double)(frame - levels->first_frame) / levels->step_frames;
     const int from = clamp_int(now + from_seconds * levels->steps_per_second, 0, levels->steps - 1);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static inline void apply_layer(const float *inputs, int count, int units, const float matrix[count][units],
                                const float *bias, float *restrict outputs)
@@ -19,7 +20,7 @@ static void rectify(float *values, int count)
         values[i] = max_float(values[i], 0);
 }
 
-void odds_judge(const Signs *signs, Click *click)
+WIDE void odds_judge(const Signs *signs, Click *click)
 {
     const JudgeWeights *weights = &JUDGE_WEIGHTS;
     float inputs[SIGN_COUNT], first[FIRST_UNITS], second[SECOND_UNITS], outputs[JUDGE_OUTPUTS];

@@ -2,7 +2,7 @@
 
 #include "core/math/scalar.h"
 
-enum { BORDERS = WAVE_PARTS - 1 };
+enum { BORDERS = WAVE_PARTS - 1, SETTLING_FRAMES = 48 /* after which the elimination's factor no longer changes */ };
 static const double BORDER_HZ[BORDERS] = {900, 3000};
 
 /* Each low pass is Whittaker's smoother of first order, held at zero beyond both ends: a tridiagonal system. */
@@ -14,7 +14,7 @@ void parts_split(const Click *click, double rate_hz, Parts *parts)
         slack[b] = square(2 * M_PI * BORDER_HZ[b] / rate_hz);
     for (int t = 0; t < frames; t++) {
         for (int b = 0; b < BORDERS; b++) {
-            carried[t][b] = carry[b] = 1 / (2 + slack[b] - carry[b]);
+            carried[t][b] = carry[b] = t < SETTLING_FRAMES ? 1 / (2 + slack[b] - carry[b]) : carry[b];
             parts->waves[b][t] = low[b] = (slack[b] * click->wave[t] + low[b]) * carry[b];
         }
     }

@@ -2,6 +2,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 #include "core/restorers/declick/fit/music.h"
 #include "core/restorers/declick/judge/parts.h"
 #include "core/restorers/declick/judge/twins.h"
@@ -69,7 +70,7 @@ static void measure_skirts(const Scene *scene, int peak, float calm, float *valu
 }
 
 /* A twin projects on the click's whitened waveform as the click itself does; a far larger event is no twin. */
-static Echoes measure_echoes(const Scene *scene, int peak, int shortest, int longest)
+WIDE static Echoes measure_echoes(const Scene *scene, int peak, int shortest, int longest)
 {
     const float *pattern = scene->track->rough + peak - ECHO_LEAD;
     float before[MOST_LAGS], after[MOST_LAGS];
@@ -86,7 +87,7 @@ static Echoes measure_echoes(const Scene *scene, int peak, int shortest, int lon
         both[lag] = min_float(early, late);
         either[lag] = max_float(early, late);
     }
-    return (Echoes){true, peak, floats_peak(both + 1, lags - 2), floats_peak(either + 1, lags - 2)};
+    return (Echoes){true, peak, floats_peak(both + 1, lags - 2), floats_peak(either + 1, lags - 2), NAN};
 }
 
 static void measure_rough(const Scene *scene, Click *click, float *values)
@@ -169,9 +170,11 @@ static void measure_wave(const Scene *scene, const Click *click, float *values)
 {
     const Track *track = scene->track;
     const double millisecond = MILLISECOND * track->rate_hz, energy = click_energy(click);
-    double slope = square(click->wave[0]);
+    float steps[WAVE_MOST_FRAMES];
+    steps[0] = click->wave[0];
     for (int t = 1; t < click->wave_frames; t++)
-        slope += square(click->wave[t] - click->wave[t - 1]);
+        steps[t] = click->wave[t] - click->wave[t - 1];
+    const double slope = floats_energy(steps, click->wave_frames);
     const int reach = frames_in(AFTER.to, track->rate_hz);
     const float *near = track->mended + click->from - reach;
     const float local_power = scene->ar.dot(near, near, 2 * reach) / (2 * reach) + SILENT_POWER;

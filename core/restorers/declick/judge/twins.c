@@ -4,6 +4,7 @@
 
 #include "core/math/filters/ar.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static const double LONGEST_PERIOD_SECONDS = 0.055; /* of a pitch; a slower repeat is a beat */
 static const double SETTING_SECONDS = 0.006, SETTING_GAP_SECONDS = 0.0015;
@@ -34,6 +35,14 @@ static const float *rough_at(const Search *search, int frame)
     return search->track->rough + frame - LEAD;
 }
 
+static inline float project(const float *a, const float *b)
+{
+    Octet sum = {0};
+    for (int t = 0; t < FRAMES; t += LANES)
+        sum += *(const LooseOctet *)(a + t) * *(const LooseOctet *)(b + t);
+    return octet_sum(sum);
+}
+
 /* The best match within `slack` of a lag. Likeness is 1 for the same shape and size, and 0 for nothing in common. */
 static Twin probe(const Search *search, Pattern own, int lag, int slack)
 {
@@ -46,7 +55,7 @@ static Twin probe(const Search *search, Pattern own, int lag, int slack)
     for (int i = 1; i < count; i++)
         best = projections[i] > projections[best] ? i : best;
     const float *other = rough_at(search, first + best);
-    const float energy = search->ar.dot(other, other, FRAMES);
+    const float energy = project(other, other);
     return (Twin){lag - slack + best, max_float(2 * projections[best] / (own.energy + energy), 0)};
 }
 
@@ -56,7 +65,7 @@ static int slack_for(int lag, double drift)
 }
 
 /* The likest events within a period of this one, and beyond. */
-static void find_twins(const Search *search, const Pattern *patterns, int index, Twin *near, Twin *far)
+WIDE static void find_twins(const Search *search, const Pattern *patterns, int index, Twin *near, Twin *far)
 {
     const Pattern own = patterns[index];
     const int longest = frames_in(LONGEST_PERIOD_SECONDS, search->track->rate_hz);
@@ -67,7 +76,7 @@ static void find_twins(const Search *search, const Pattern *patterns, int index,
         if (abs(lag) < 2 * FRAMES || ratio > MOST_ENERGY_RATIO || ratio * MOST_ENERGY_RATIO < 1)
             continue;
         Twin *best = abs(lag) <= longest ? near : far;
-        const float shared = search->ar.dot(rough_at(search, own.frame), rough_at(search, patterns[i].frame), FRAMES);
+        const float shared = project(rough_at(search, own.frame), rough_at(search, patterns[i].frame));
         const float likeness = 2 * shared / (own.energy + patterns[i].energy);
         if (likeness > best->likeness)
             *best = (Twin){lag, likeness};
@@ -87,7 +96,7 @@ static float measure_chain(const Search *search, Pattern own, Twin twin)
 }
 
 /* The likeness of the signal's slope from a frame on to that a lag later. */
-static float repeats(const Search *search, int from, int count, int lag)
+WIDE static float repeats(const Search *search, int from, int count, int lag)
 {
     const float *noisy = search->track->noisy + from;
     float here[MOST_SETTING], there[MOST_SETTING];
@@ -139,6 +148,9 @@ void twins_compare(const Track *track, Signs *signs, CpuLevel cpu, Arena *arena)
         find_twins(&search, patterns, i, &near, &far);
         describe_twin(&search, &track->clicks[i], patterns[i], near, signs[i].values + SIGN_TWIN);
         describe_twin(&search, &track->clicks[i], patterns[i], far, signs[i].values + SIGN_FAR_TWIN);
-        signs[i].values[SIGN_MAINS_ECHO] = measure_mains_echo(&search, patterns[i]);
+        Echoes *echoes = &track->clicks[i].echoes;
+        if (isnan(echoes->at_mains))
+            echoes->at_mains = measure_mains_echo(&search, patterns[i]);
+        signs[i].values[SIGN_MAINS_ECHO] = echoes->at_mains;
     }
 }

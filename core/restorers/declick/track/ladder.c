@@ -4,6 +4,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 /* The way down is a triangle that spans two frames of analysis. */
 static float down_tap(int factor, int offset)
@@ -42,7 +43,7 @@ Ladder ladder_for(double rate_hz)
     return ladder;
 }
 
-Track ladder_descend(const Ladder *ladder, const Source *source, int64_t from, int64_t to, Arena *arena)
+WIDE Track ladder_descend(const Ladder *ladder, const Source *source, int64_t from, int64_t to, Arena *arena)
 {
     const int factor = ladder->factor;
     Track track = track_new(arena, ladder->rate_hz, divide_up(to - from, factor), -(from / factor),

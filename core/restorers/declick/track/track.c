@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/math/floats.h"
 #include "core/math/scalar.h"
 
 enum {
@@ -17,7 +18,7 @@ static float *new_samples(Arena *arena, int frames)
 static WavePool new_pool(Arena *arena, int frames)
 {
     const int room = POOL_PER_FRAME * (frames + TRACK_MARGIN);
-    return (WavePool){.values = ARENA_NEW(arena, float, room), .room = room};
+    return (WavePool){.values = ARENA_RAW(arena, float, room), .room = room};
 }
 
 Track track_new(Arena *arena, double rate_hz, int frames, int real_from, int real_to)
@@ -29,9 +30,9 @@ Track track_new(Arena *arena, double rate_hz, int frames, int real_from, int rea
         .real_from = max_int(real_from, -TRACK_MARGIN),
         .real_to = min_int(real_to, frames + TRACK_MARGIN),
         .noisy = new_samples(arena, frames),
-        .mended = new_samples(arena, frames),
+        .mended = ARENA_RAW(arena, float, frames + 2 * TRACK_MARGIN) + TRACK_MARGIN,
         .rough = new_samples(arena, frames),
-        .clicks = ARENA_NEW(arena, Click, room),
+        .clicks = ARENA_RAW(arena, Click, room),
         .waiting = room,
         .room = room,
         .pool = new_pool(arena, frames),
@@ -88,8 +89,5 @@ double click_share(const Click *click, WavePart part)
 
 double click_energy(const Click *click)
 {
-    double energy = 0;
-    for (int t = 0; t < click->wave_frames; t++)
-        energy += click->wave[t] * click->wave[t];
-    return energy;
+    return floats_energy(click->wave, click->wave_frames);
 }

@@ -20,6 +20,7 @@ typedef struct {
     bool is_measured;
     int frame;
     float both_sides, either_side;
+    float at_mains; /* the same at the period of the mains, or NaN until that is measured */
 } Echoes;
 
 typedef struct {

@@ -12,15 +12,17 @@ enum { LEARNT_RATE_HZ = 44100, LEARNT_SHORT_SIZE = 256, MOST_CELLS = 640 };
 
 typedef struct {
     Stft *stft;
+    ScaleName name;
     int hop;
     int cell_count;
     int first_bin[MOST_CELLS + 1];
-    int band[MOST_CELLS];         /* a cell lies between this band and the next, */
-    float upper[MOST_CELLS];      /* and belongs to the next by this share */
-    float coarseness[MOST_CELLS]; /* half the logarithm of its bins, to base 2 */
+    int band[MOST_CELLS];            /* a cell lies between this band and the next, */
+    float upper[MOST_CELLS + LANES]; /* and belongs to the next by this share */
+    float coarseness[MOST_CELLS];    /* half the logarithm of its bins, to base 2 */
     float band_bins[BANDS];
-    int nearest[BANDS]; /* cell */
-    float *powers;      /* room for each bin */
+    int nearest[BANDS];                                    /* cell */
+    int run_count, run_starts[MOST_CELLS / LANES + BANDS]; /* of up to LANES cells that lie in one band */
+    float *per_bin;
 } Scale;
 
 /* Slice k is centred k + 1/2 + `lateness` hops after the first sample. */
@@ -40,11 +42,11 @@ void scale_close(Scale *scale);
 /* The power of each cell, with `faintest` added. Unless `bins` is NULL, it gets a new array of the slices. */
 Plane cells_of(Arena *arena, Slicing slicing, const float *samples, float faintest, float complex **bins);
 
-/* Adds each cell's share of the slices to `samples`, from `first_bin` up. The slices are spoilt. */
-void cells_synthesise(Slicing slicing, float complex *bins, Plane shares, int first_bin, float *samples);
+/* Adds `weight` times each cell's share of the slices to `samples`, from `first_bin` up. The slices are spoilt. */
+void cells_synthesise(Slicing slicing, float complex *bins, Plane shares, float weight, int first_bin, float *samples);
 
 /* The mean of each band. */
 Plane cells_gather(Arena *arena, const Scale *scale, Plane cells);
 
-/* From a value for each band to one for each cell. */
+/* From a value for each band to one for each cell. It spoils up to LANES more. */
 void cells_spread(const Scale *scale, const float *bands, float *cells);

@@ -1,8 +1,9 @@
 #include "core/restorers/denoise/network/features.h"
 
 #include "core/math/floats.h"
+#include "core/math/wide.h"
 
-enum { NEAR_STEPS = 3, FAR_STEPS = 14, MOMENT_SLICES = 16, ZONE_CELLS = 8, TICK_REACH = 8 };
+enum { NEAR_STEPS = 3, FAR_STEPS = 14, MOMENT_SLICES = 16, TICK_REACH = 8 };
 
 /* How far a band's mean, peaks and valleys lie from its typical level; how it flickers; how well its notes are held;
  * how fast it rises; and how much of it was clicks. */
@@ -33,7 +34,7 @@ static Plane even_plane(Arena *arena, float value)
     return plane;
 }
 
-static Plane limit_all(Plane plane)
+WIDE static Plane limit_all(Plane plane)
 {
     for (int i = 0; i < plane_size(plane); i++)
         plane.values[i] = limited(plane.values[i]);
@@ -41,9 +42,9 @@ static Plane limit_all(Plane plane)
 }
 
 /* The size of each change of level into the last row of each run of `stride`. */
-static Plane changes(Arena *arena, Plane levels, int stride)
+WIDE static Plane changes(Arena *arena, Plane levels, int stride)
 {
-    const Plane sizes = plane_new(arena, levels.rows / stride, levels.columns);
+    const Plane sizes = plane_raw(arena, levels.rows / stride, levels.columns);
     for (int row = 0; row < sizes.rows; row++) {
         const int last = (row + 1) * stride - 1;
         const float *now = plane_row(levels, last), *before = plane_row(levels, last - 1);
@@ -96,7 +97,7 @@ static void hear_middle(const Network *network, Hearing *hearing)
     put_difference(textures[CLICKS], 0, plane_to_log(lanes, clicks), even_plane(arena, -6), 0.5F);
 }
 
-static void hear_long(const Network *network, Hearing *hearing)
+WIDE static void hear_long(const Network *network, Hearing *hearing)
 {
     Arena *arena = network->arena;
     const LaneKernels *lanes = &network->lanes;
@@ -223,7 +224,7 @@ Plane features_slow(const Network *network, const float *given, Hearing *hearing
 }
 
 /* How far the mean and the peak of each moment's short slices stand over their typical level. */
-static void put_spikiness(const Network *network, Plane cells, Plane features, int feature)
+WIDE static void put_spikiness(const Network *network, Plane cells, Plane features, int feature)
 {
     Arena *arena = network->arena;
     const Plane slices = plane_smooth(arena, cells, 0, 1), peaks = plane_new(arena, features.rows, cells.columns);

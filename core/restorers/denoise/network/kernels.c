@@ -2,7 +2,7 @@
 
 NetworkKernels network_kernels(CpuLevel cpu)
 {
-    NetworkKernels kernels = {run_dense, run_normalise};
+    NetworkKernels kernels = {run_dense};
     CPU_IF_AVX2(cpu, network_kernels_avx2(&kernels));
     CPU_IF_AVX512(cpu, network_kernels_avx512(&kernels));
     return kernels;

@@ -16,9 +16,6 @@ typedef struct {
 typedef struct {
     /* `in` has a row for each input, and `out` for each output. Negative results become zero if `is_rectified`. */
     void (*dense)(const Dense *layer, const float *in, int columns, bool is_rectified, float *out);
-
-    /* Gives each column zero mean and unit variance. */
-    void (*normalise)(const float *in, int rows, int columns, float *out);
 } NetworkKernels;
 
 NetworkKernels network_kernels(CpuLevel cpu);

@@ -3,5 +3,5 @@
 
 void network_kernels_avx2(NetworkKernels *kernels)
 {
-    *kernels = (NetworkKernels){run_dense, run_normalise};
+    *kernels = (NetworkKernels){run_dense};
 }

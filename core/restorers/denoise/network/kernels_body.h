@@ -5,7 +5,6 @@
 #include "core/restorers/denoise/network/kernels.h"
 
 enum { DENSE_OCTETS = DENSE_COLUMNS / LANES };
-static const float LEAST_VARIANCE = 1e-5F;
 
 /* A tile's sums stay in registers. */
 static inline void dense_tile(const Dense *layer, int first, const float *in, int columns, float least, float *out)
@@ -32,21 +31,4 @@ static void run_dense(const Dense *layer, const float *in, int columns, bool is_
     for (int column = 0; column < columns; column += DENSE_COLUMNS)
         for (int first = 0; first < layer->outputs; first += DENSE_OUTPUTS)
             dense_tile(layer, first, in + column, columns, is_rectified ? 0 : -INFINITY, out + column);
-}
-
-static void run_normalise(const float *in, int rows, int columns, float *out)
-{
-    for (int column = 0; column < columns; column += LANES) {
-        Octet mean = {0}, variance = {0};
-        for (int row = 0; row < rows; row++)
-            mean += *(const LooseOctet *)(in + row * columns + column);
-        mean /= (float)rows;
-        for (int row = 0; row < rows; row++) {
-            const Octet off = *(const LooseOctet *)(in + row * columns + column) - mean;
-            variance += off * off;
-        }
-        const Octet scale = 1 / octet_sqrt(variance / (float)rows + LEAST_VARIANCE);
-        for (int at = column; at < rows * columns; at += columns)
-            *(LooseOctet *)(out + at) = (*(const LooseOctet *)(in + at) - mean) * scale;
-    }
 }

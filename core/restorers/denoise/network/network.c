@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "core/math/wide.h"
 #include "core/restorers/denoise/network/features.h"
 #include "core/restorers/denoise/network/heads.h"
 #include "core/restorers/denoise/network/trunk.h"
@@ -58,7 +59,7 @@ Hearing network_hear(const Network *network, Passage passage, const float *given
 
 static Plane by_moment(Arena *arena, Plane steps, const Cleaning *cleaning)
 {
-    const Plane moments = plane_new(arena, cleaning->steps * STEP_MOMENTS, steps.columns);
+    const Plane moments = plane_raw(arena, cleaning->steps * STEP_MOMENTS, steps.columns);
     for (int row = 0; row < moments.rows; row++)
         plane_between(steps, cleaning->first_step + (row + 0.5) / STEP_MOMENTS - 0.5, plane_row(moments, row));
     return moments;
@@ -72,7 +73,7 @@ typedef struct {
     const float *samples;
     int frames;
     Plane short_cells, told[SCALES];
-    float *music;
+    const float *music; /* what the heads so far have left */
 } NetworkPiece;
 
 static Plane piece_cells(const NetworkPiece *piece, const HeadInput *input, const float *samples, float complex **bins)
@@ -119,7 +120,7 @@ static void describe_ticks(const NetworkPiece *piece, HeadInput *input)
     input->levels[1] = plane_to_log(&network->lanes, clicks);
 }
 
-static void add_noise_of(const NetworkPiece *piece, ScaleName name, double lateness, float *noise)
+static void add_noise_of(const NetworkPiece *piece, ScaleName name, double lateness, float weight)
 {
     const Network *network = piece->network;
     const Cleaning *cleaning = piece->cleaning;
@@ -134,9 +135,16 @@ static void add_noise_of(const NetworkPiece *piece, ScaleName name, double laten
     if (name == SCALE_MIDDLE)
         input.levels[1] = plane_to_log(&network->lanes, piece_cells(piece, &input, piece->samples, NULL));
     const Slicing slicing = {&network->scales[name], piece->frames, lateness};
-    cells_synthesise(slicing, bins, head_shares(network, &input), (int)ceil(cleaning->kept_share * slicing.scale->hop),
-                     noise);
+    cells_synthesise(slicing, bins, head_shares(network, &input), weight,
+                     (int)ceil(cleaning->kept_share * slicing.scale->hop), cleaning->removed);
     arena_rewind(network->arena, mark);
+}
+
+WIDE static const float *difference(const float *a, const float *b, int count, float *restrict out)
+{
+    for (int t = 0; t < count; t++)
+        out[t] = a[t] - b[t];
+    return out;
 }
 
 void network_clean(const Network *network, const Hearing *hearing, Cleaning *cleaning)
@@ -147,22 +155,18 @@ void network_clean(const Network *network, const Hearing *hearing, Cleaning *cle
     cleaning->error = plane_new(arena, moments, BANDS);
     const Arena mark = *arena;
     const float *samples = hearing->passage.samples + cleaning->first_step * network->step_frames;
-    NetworkPiece piece = {network, hearing, cleaning, samples, frames, .music = ARENA_NEW(arena, float, frames)};
+    NetworkPiece piece = {network, hearing, cleaning, samples, frames, .music = samples};
     piece.short_cells = piece_cells(&piece, &(HeadInput){.name = SCALE_SHORT}, samples, NULL);
     for (ScaleName name = 0; name < SCALES; name++)
-        piece.told[name] = plane_new(arena, moments, TOLD * BANDS);
+        piece.told[name] = plane_raw(arena, moments, TOLD * BANDS);
     follow_music(&piece);
-    float *restrict noise = ARENA_NEW(arena, float, frames), *restrict removed = cleaning->removed;
+    float *left = ARENA_RAW(arena, float, frames);
     for (ScaleName name = 0; name < SCALES && watch_report(&network->watch, 1); name++) {
         const int shifts = name == SCALE_SHORT ? 1 : cleaning->shifts;
-        for (int t = 0; t < frames; t++) {
-            piece.music[t] = samples[t] - removed[t];
-            noise[t] = 0;
-        }
+        if (name > 0)
+            piece.music = difference(samples, cleaning->removed, frames, left);
         for (int shift = 0; shift < shifts; shift++)
-            add_noise_of(&piece, name, (double)shift / shifts - (2 * shift > shifts), noise);
-        for (int t = 0; t < frames; t++)
-            removed[t] += noise[t] / (float)shifts;
+            add_noise_of(&piece, name, (double)shift / shifts - (2 * shift > shifts), 1 / (float)shifts);
     }
     arena_rewind(arena, mark);
 }

@@ -3,9 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/math/octet.h"
+#include "core/math/wide.h"
+
 Plane plane_log(Arena *arena, const LaneKernels *lanes, Plane plane)
 {
-    const Plane logs = plane_new(arena, plane.rows, plane.columns);
+    const Plane logs = plane_raw(arena, plane.rows, plane.columns);
     lanes->log(plane.values, logs.values, plane_size(plane));
     return logs;
 }
@@ -16,7 +19,7 @@ static void add_scaled(float *restrict sum, const float *restrict more, float we
         sum[i] += weight * more[i];
 }
 
-Plane plane_pooled(Arena *arena, Plane plane, int count)
+WIDE Plane plane_pooled(Arena *arena, Plane plane, int count)
 {
     const Plane means = plane_new(arena, plane.rows / count, plane.columns);
     for (int row = 0; row < plane.rows; row++)
@@ -24,27 +27,57 @@ Plane plane_pooled(Arena *arena, Plane plane, int count)
     return means;
 }
 
-Plane plane_smooth(Arena *arena, Plane plane, int rows, int columns)
+static inline void sum_taps(const float *const *taps, int tap_count, float weight, int count, float *sums)
 {
-    const Plane means = plane_new(arena, plane.rows, plane.columns);
-    float *padded = ARENA_NEW(arena, float, plane.columns + 2 * columns), *sums = padded + columns;
+    int i = 0;
+    for (; i + 2 * LANES <= count; i += 2 * LANES) {
+        Octet low = *(const LooseOctet *)(taps[0] + i), high = *(const LooseOctet *)(taps[0] + i + LANES);
+        for (int tap = 1; tap < tap_count; tap++) {
+            low += *(const LooseOctet *)(taps[tap] + i);
+            high += *(const LooseOctet *)(taps[tap] + i + LANES);
+        }
+        *(LooseOctet *)(sums + i) = weight * low;
+        *(LooseOctet *)(sums + i + LANES) = weight * high;
+    }
+    for (; i + LANES <= count; i += LANES) {
+        Octet sum = *(const LooseOctet *)(taps[0] + i);
+        for (int tap = 1; tap < tap_count; tap++)
+            sum += *(const LooseOctet *)(taps[tap] + i);
+        *(LooseOctet *)(sums + i) = weight * sum;
+    }
+    for (; i < count; i++) {
+        float sum = taps[0][i];
+        for (int tap = 1; tap < tap_count; tap++)
+            sum += taps[tap][i];
+        sums[i] = weight * sum;
+    }
+}
+
+WIDE Plane plane_smooth(Arena *arena, Plane plane, int rows, int columns)
+{
+    const Plane means = plane_raw(arena, plane.rows, plane.columns);
+    const float weight = 1.0F / (float)((2 * rows + 1) * (2 * columns + 1));
+    float *padded = ARENA_RAW(arena, float, plane.columns + 2 * columns), *sums = padded + columns;
+    const float *in_time[2 * MOST_SMOOTHING_REACH + 1] = {0}, *in_pitch[2 * MOST_SMOOTHING_REACH + 1] = {0};
+    for (int i = 0; i <= 2 * columns; i++)
+        in_pitch[i] = padded + i;
     for (int row = 0; row < plane.rows; row++) {
-        memcpy(sums, plane_row(plane, row - rows), plane.columns * sizeof *sums);
-        for (int near = row - rows + 1; near <= row + rows; near++)
-            add_scaled(sums, plane_row(plane, near), 1, plane.columns);
+        for (int i = 0; i <= 2 * rows; i++)
+            in_time[i] = plane_row(plane, row - rows + i);
+        sum_taps(in_time, 2 * rows + 1, weight, plane.columns, columns ? sums : plane_row(means, row));
         for (int i = 0; i < columns; i++) {
             padded[i] = sums[0];
             sums[plane.columns + i] = sums[plane.columns - 1];
         }
-        for (int i = 0; i <= 2 * columns; i++)
-            add_scaled(plane_row(means, row), padded + i, 1.0F / ((2 * rows + 1) * (2 * columns + 1)), plane.columns);
+        if (columns)
+            sum_taps(in_pitch, 2 * columns + 1, 1, plane.columns, plane_row(means, row));
     }
     return means;
 }
 
-Plane plane_lowest(Arena *arena, Plane plane, int reach)
+WIDE Plane plane_lowest(Arena *arena, Plane plane, int reach)
 {
-    const Plane lowest = plane_new(arena, plane.rows, plane.columns);
+    const Plane lowest = plane_raw(arena, plane.rows, plane.columns);
     memcpy(lowest.values, plane.values, plane_size(plane) * sizeof(float));
     for (int row = 0; row < plane.rows; row++)
         for (int away = 1; away <= abs(reach); away++) {
@@ -56,7 +89,7 @@ Plane plane_lowest(Arena *arena, Plane plane, int reach)
     return lowest;
 }
 
-void plane_between(Plane plane, double row, float *restrict values)
+WIDE void plane_between(Plane plane, double row, float *restrict values)
 {
     const float *before = plane_row(plane, (int)floor(row)), *after = plane_row(plane, (int)floor(row) + 1);
     const float share = (float)(row - floor(row));

@@ -15,6 +15,12 @@ static inline Plane plane_new(Arena *arena, int rows, int columns)
     return (Plane){rows, columns, ARENA_NEW(arena, float, (size_t)rows *columns)};
 }
 
+/* Not zeroed. */
+static inline Plane plane_raw(Arena *arena, int rows, int columns)
+{
+    return (Plane){rows, columns, ARENA_RAW(arena, float, (size_t)rows *columns)};
+}
+
 static inline int plane_size(Plane plane)
 {
     return plane.rows * plane.columns;
@@ -43,7 +49,8 @@ Plane plane_log(Arena *arena, const LaneKernels *lanes, Plane plane);
 /* The mean of each run of `count` rows. */
 Plane plane_pooled(Arena *arena, Plane plane, int count);
 
-/* The mean over a box that reaches so many rows and columns each way. */
+/* The mean over a box that reaches so many rows and columns each way: at most MOST_SMOOTHING_REACH. */
+enum { MOST_SMOOTHING_REACH = 8 };
 Plane plane_smooth(Arena *arena, Plane plane, int rows, int columns);
 
 /* The least of each value and those up to `reach` rows after it, or before it if that is negative. */

@@ -2,7 +2,10 @@
 
 #include <string.h>
 
-enum { MOST_ROW = SLOW_WIDTH * BANDS };
+#include "core/math/octet.h"
+#include "core/math/wide.h"
+
+static const float LEAST_VARIANCE = 1e-5F;
 
 static void add_into(float *restrict sum, const float *restrict more, int count)
 {
@@ -10,8 +13,26 @@ static void add_into(float *restrict sum, const float *restrict more, int count)
         sum[i] += more[i];
 }
 
-/* Neighbours beyond an edge are zero. The last two taps are zero to begin with, and their edges stay so. */
-static void collect_taps(const Block *block, Plane even, int row, float *taps)
+/* Gives each band zero mean and unit variance over the channels. */
+static void normalise(const float *restrict state, int width, float *restrict even)
+{
+    float means[BANDS] = {0}, scales[BANDS] = {0};
+    for (int at = 0; at < width * BANDS; at += BANDS)
+        add_into(means, state + at, BANDS);
+    for (int band = 0; band < BANDS; band++)
+        means[band] /= (float)width;
+    for (int at = 0; at < width * BANDS; at += BANDS)
+        for (int band = 0; band < BANDS; band++)
+            scales[band] += (state[at + band] - means[band]) * (state[at + band] - means[band]);
+    for (int band = 0; band < BANDS; band++)
+        scales[band] = 1 / sqrtf(scales[band] / (float)width + LEAST_VARIANCE);
+    for (int at = 0; at < width * BANDS; at += BANDS)
+        for (int band = 0; band < BANDS; band++)
+            even[at + band] = (state[at + band] - means[band]) * scales[band];
+}
+
+/* Neighbours beyond an edge are zero. `even` has a margin of zeros, which is read and masked like any other edge. */
+static void collect_taps(const Block *block, Plane even, int row, float *restrict taps)
 {
     for (int tap = 0; tap < 3; tap++, taps += even.columns) {
         const int from = row + (tap - 1) * block->in_time;
@@ -20,40 +41,47 @@ static void collect_taps(const Block *block, Plane even, int row, float *taps)
         else
             memset(taps, 0, even.columns * sizeof *taps);
     }
-    const float *here = plane_row(even, row);
-    const size_t bytes = (BANDS - block->in_pitch) * sizeof *taps;
-    for (int at = 0; at < even.columns; at += BANDS) {
-        memcpy(taps + at + block->in_pitch, here + at, bytes);
-        memcpy(taps + even.columns + at, here + at + block->in_pitch, bytes);
+    for (int way = -1; way <= 1; way += 2, taps += even.columns) {
+        const int shift = way * block->in_pitch;
+        const float *restrict near = plane_row(even, row) + shift;
+        float is_within[BANDS];
+        for (int band = 0; band < BANDS; band++)
+            is_within[band] = (float)((unsigned)(band + shift) < BANDS);
+        for (int at = 0; at < even.columns; at += BANDS)
+            for (int band = 0; band < BANDS; band++)
+                taps[at + band] = is_within[band] * near[at + band];
     }
 }
 
 static void add_across(const Block *block, const float *even, float *restrict bias)
 {
     const int width = block->mix.outputs;
+    float means[SLOW_WIDTH];
     for (int input = 0; input < width; input++) {
-        float sums[LANES] = {0}, mean = 0;
+        Octet sums = {0};
         for (int band = 0; band < BANDS; band += LANES)
-            add_into(sums, even + input * BANDS + band, LANES);
-        for (int lane = 0; lane < LANES; lane++)
-            mean += sums[lane] / BANDS;
-        for (int output = 0; output < width; output++)
-            bias[output] += mean * block->across[input * width + output];
+            sums += *(const LooseOctet *)(even + input * BANDS + band);
+        means[input] = octet_sum(sums) * (1.0F / BANDS);
+    }
+    for (int output = 0; output < width; output += LANES) {
+        Octet sums = *(const LooseOctet *)(block->mix.bias + output);
+        for (int input = 0; input < width; input++)
+            sums += means[input] * *(const LooseOctet *)(block->across + input * width + output);
+        *(LooseOctet *)(bias + output) = sums;
     }
 }
 
-static void run_block(const Network *network, const Block *block, Plane state, Plane even)
+WIDE static void run_block(const Network *network, const Block *block, Plane state, Plane even, float *scratch)
 {
     const int width = block->mix.outputs, size = state.columns;
-    float *taps = ARENA_NEW(network->arena, float, BLOCK_TAPS *size);
-    float bias[SLOW_WIDTH], mixed[MOST_ROW], growth[MOST_ROW];
+    float *restrict taps = scratch, *restrict mixed = taps + BLOCK_TAPS * size, *restrict growth = mixed + size;
+    float bias[SLOW_WIDTH];
     Dense mix = block->mix;
     mix.bias = bias;
-    for (int row = 0; row < state.rows; row++)
-        network->kernels.normalise(plane_row(state, row), width, BANDS, plane_row(even, row));
-    for (int row = 0; row < state.rows; row++) {
+    for (int row = 0, normalised = 0; row < state.rows; row++) {
+        for (; normalised < min_int(row + block->in_time + 1, state.rows); normalised++)
+            normalise(plane_row(state, normalised), width, plane_row(even, normalised));
         collect_taps(block, even, row, taps);
-        memcpy(bias, block->mix.bias, width * sizeof *bias);
         add_across(block, plane_row(even, row), bias);
         network->kernels.dense(&mix, taps, BANDS, false, mixed);
         network->lanes.exp(mixed, growth, size);
@@ -67,10 +95,13 @@ static void run_block(const Network *network, const Block *block, Plane state, P
 Plane trunk_run(const Network *network, const Half *half, Plane features, Plane told)
 {
     Arena *arena = network->arena;
-    const Plane results = plane_new(arena, features.rows, half->leave.outputs * BANDS);
+    const Plane results = plane_raw(arena, features.rows, half->leave.outputs * BANDS);
     const Arena mark = *arena;
-    const Plane state = plane_new(arena, features.rows, half->enter.outputs * BANDS);
-    const Plane even = plane_new(arena, state.rows, state.columns);
+    const Plane state = plane_raw(arena, features.rows, half->enter.outputs * BANDS);
+    const Plane even = plane_part(plane_raw(arena, state.rows + 2, state.columns), 1, state.rows);
+    memset(even.values - BANDS, 0, BANDS * sizeof(float));
+    memset(even.values + plane_size(even), 0, BANDS * sizeof(float));
+    float *scratch = ARENA_RAW(arena, float, (BLOCK_TAPS + 2) * state.columns);
     for (int row = 0; row < state.rows; row++) {
         network->kernels.dense(&half->enter, plane_row(features, row), BANDS, false, plane_row(state, row));
         add_into(plane_row(state, row), half->place, state.columns);
@@ -78,7 +109,7 @@ Plane trunk_run(const Network *network, const Half *half, Plane features, Plane 
             add_into(plane_row(state, row), plane_row(told, row), state.columns);
     }
     for (int i = 0; i < half->block_count && watch_report(&network->watch, (double)i / half->block_count); i++)
-        run_block(network, &half->blocks[i], state, even);
+        run_block(network, &half->blocks[i], state, even, scratch);
     for (int row = 0; row < state.rows; row++)
         network->kernels.dense(&half->leave, plane_row(state, row), BANDS, false, plane_row(results, row));
     arena_rewind(arena, mark);

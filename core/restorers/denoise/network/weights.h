@@ -4,7 +4,15 @@
 #include "core/restorers/denoise/network/kernels.h"
 
 enum { BANDS = 48, SLOW_WIDTH = 64, FAST_WIDTH = 48, HEAD_WIDTH = 24, TICK_WIDTH = 32, MOST_BLOCKS = 5 };
-enum { TEXTURES = 9, SLOW_FEATURES = 24, FAST_FEATURES = 12, ZONES = 5, TICK_SIGNS = 3, TICK_SLICES = 5 };
+enum {
+    TEXTURES = 9,
+    SLOW_FEATURES = 24,
+    FAST_FEATURES = 12,
+    ZONES = 5,
+    ZONE_CELLS = 8,
+    TICK_SIGNS = 3,
+    TICK_SLICES = 5
+};
 enum { TOLD = 5 }; /* the values that the trunk gives a head for each band */
 enum { BLOCK_TAPS = 5 };
 typedef enum { SCALE_LONG, SCALE_MIDDLE, SCALE_SHORT, SCALES } ScaleName;

@@ -103,7 +103,7 @@ static void read_view(const Review *review, int view, const BurstCells *cells, f
 
 void signs_of_bursts(const Review *review)
 {
-    float *scratch = ARENA_NEW(review->segment->arena, float, review->segment->signal.frames);
+    float *scratch = ARENA_RAW(review->segment->arena, float, review->segment->signal.frames);
     float *sharpest = ARENA_NEW(review->segment->arena, float, review->moment_count);
     for (int m = 0; m < review->moment_count; m++)
         review->moments[m].burst_frame = (review->moments[m].from + review->moments[m].to) / 2;

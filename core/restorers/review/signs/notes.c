@@ -1,7 +1,9 @@
 /* Peaks of the spectrum: those of the original that were removed, and lines that never leave the result. */
 #include "core/math/floats.h"
 #include "core/math/fourier/stft.h"
+#include "core/math/octet.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 #include "core/restorers/review/signs/signs.h"
 
 /* A cell is the mean of a few long slices. Notes that waver show only when its bins are pooled. */
@@ -36,6 +38,19 @@ static FineSpectra new_spectra(const Review *review, int bins, double bin_hz)
     return (FineSpectra){cells, bins, bin_hz, all, all + (size_t)cells * bins, all + 2 * (size_t)cells * bins};
 }
 
+WIDE static void add_powers(const float complex *result, const float complex *removed, float unit, int bins,
+                            float *restrict whole, float *restrict kept, float *restrict lost)
+{
+    const float *a = (const float *)result, *b = (const float *)removed;
+    for (int bin = 0; bin < bins; bin++) {
+        const float a_real = a[2 * bin], a_imaginary = a[2 * bin + 1], b_real = b[2 * bin],
+                    b_imaginary = b[2 * bin + 1];
+        whole[bin] += unit * complex_power(complex_of(a_real + b_real, a_imaginary + b_imaginary));
+        kept[bin] += unit * complex_power(complex_of(a_real, a_imaginary));
+        lost[bin] += unit * complex_power(complex_of(b_real, b_imaginary));
+    }
+}
+
 static FineSpectra analyse(const Review *review)
 {
     const Segment *segment = review->segment;
@@ -54,11 +69,8 @@ static FineSpectra analyse(const Review *review)
         stft_analyse(stft, review->result, frames, start, result);
         if (review->removed)
             stft_analyse(stft, review->removed, frames, start, removed);
-        for (int bin = 0; bin < spectra.bins; bin++) {
-            spectra.original[at + bin] += unit * complex_power(result[bin] + removed[bin]);
-            spectra.result[at + bin] += unit * complex_power(result[bin]);
-            spectra.removed[at + bin] += unit * complex_power(removed[bin]);
-        }
+        add_powers(result, removed, unit, spectra.bins, spectra.original + at, spectra.result + at,
+                   spectra.removed + at);
     }
     stft_free(stft);
     return spectra;
@@ -67,25 +79,46 @@ static FineSpectra analyse(const Review *review)
 static FineSpectra pool(const Review *review, const FineSpectra *fine)
 {
     const FineSpectra wide = new_spectra(review, fine->bins / WIDE_BINS, fine->bin_hz * WIDE_BINS);
-    for (int64_t cell = 0; cell < wide.cells; cell++)
-        for (int bin = 0; bin < wide.bins * WIDE_BINS; bin++) {
-            const int64_t from = cell * fine->bins + bin, to = cell * wide.bins + bin / WIDE_BINS;
-            wide.original[to] += fine->original[from];
-            wide.result[to] += fine->result[from];
-            wide.removed[to] += fine->removed[from];
-        }
+    const float *const fine_planes[] = {fine->original, fine->result, fine->removed};
+    float *const wide_planes[] = {wide.original, wide.result, wide.removed};
+    for (size_t plane = 0; plane < COUNT_OF(wide_planes); plane++)
+        for (int64_t cell = 0; cell < wide.cells; cell++)
+            for (int64_t bin = 0; bin < wide.bins; bin++) {
+                float sum = 0;
+                for (int i = 0; i < WIDE_BINS; i++)
+                    sum += fine_planes[plane][cell * fine->bins + bin * WIDE_BINS + i];
+                wide_planes[plane][cell * wide.bins + bin] = sum;
+            }
     return wide;
 }
 
-/* The part of each bin that is there nearly throughout. */
-static float *steady_of(const Review *review, const FineSpectra *spectra, const float *cells)
+static inline void exchange(float *restrict lesser, float *restrict greater, int count)
 {
-    float *steady = ARENA_NEW(review->segment->arena, float, spectra->bins);
-    float *column = ARENA_NEW(review->segment->arena, float, spectra->cells);
-    for (int bin = 0; bin < spectra->bins; bin++) {
-        for (int64_t cell = 0; cell < spectra->cells; cell++)
-            column[cell] = cells[cell * spectra->bins + bin];
-        steady[bin] = quantile_select(column, spectra->cells, STEADY_QUANTILE);
+    for (int i = 0; i < count; i++) {
+        const float first = lesser[i], second = greater[i];
+        lesser[i] = min_float(first, second);
+        greater[i] = max_float(first, second);
+    }
+}
+
+/* The part of each bin that is there nearly throughout. The least few values of many bins are sorted side by side. */
+WIDE static float *steady_of(const Review *review, const FineSpectra *spectra, const float *cells)
+{
+    enum { RUN = 128 };
+    const int rank = (int)(STEADY_QUANTILE * (spectra->cells - 1) + 0.5);
+    float *steady = ARENA_RAW(review->segment->arena, float, spectra->bins);
+    float *least = ARENA_RAW(review->segment->arena, float, (rank + 1) * RUN);
+    for (int from = 0; from < spectra->bins; from += RUN) {
+        const int count = (int)min_int(RUN, spectra->bins - from);
+        float sinking[RUN] = {0};
+        for (int i = 0; i < (rank + 1) * RUN; i++)
+            least[i] = INFINITY;
+        for (int64_t cell = 0; cell < spectra->cells; cell++) {
+            memcpy(sinking, cells + cell * spectra->bins + from, count * sizeof *cells);
+            for (int place = 0; place <= rank; place++)
+                exchange(least + place * RUN, sinking, RUN);
+        }
+        memcpy(steady + from, least + rank * RUN, count * sizeof *steady);
     }
     return steady;
 }
@@ -116,7 +149,7 @@ static void take_out_hum(const Review *review, const FineSpectra *fine)
     }
 }
 
-static void read_losses(const Review *review, const FineSpectra *spectra, double highest_hz, MomentSign sign)
+WIDE static void read_losses(const Review *review, const FineSpectra *spectra, double highest_hz, MomentSign sign)
 {
     const float *steady = review->removed ? steady_of(review, spectra, spectra->removed) : NULL;
     for (int m = 0; m < review->moment_count; m++) {
@@ -139,7 +172,7 @@ static void read_losses(const Review *review, const FineSpectra *spectra, double
     }
 }
 
-static void read_tonality(const Review *review, const FineSpectra *wide)
+WIDE static void read_tonality(const Review *review, const FineSpectra *wide)
 {
     for (int m = 0; m < review->moment_count; m++) {
         double in_notes = 0, whole = 1e-30, toneless = 0;
@@ -161,14 +194,23 @@ static void read_tonality(const Review *review, const FineSpectra *wide)
 }
 
 /* 1 for a band of a moment whose bins differ no more than chance makes them, falling to 0. */
-static double smoothness(const FineSpectra *fine, int moment, int from, int to)
+WIDE static double smoothness(const FineSpectra *fine, int moment, int from, int to)
 {
     const float *first = fine->result + (int64_t)moment * MOMENT_CELLS * fine->bins, *second = first + fine->bins;
     double spread = 0;
     for (size_t i = 0; i < COUNT_OF(APART_BINS) && (i == 0 || APART_BINS[i] * MOST_SLOPE_PARTS < from); i++) {
-        float differences = 0, sums = 1e-30F;
-        for (int bin = from, other = from + APART_BINS[i]; bin < to && other < fine->bins; bin++, other++) {
-            const float a = first[bin] + second[bin], b = first[other] + second[other];
+        const int apart = APART_BINS[i], end = (int)min_int(to, fine->bins - apart);
+        Octet lane_differences = {0}, lane_sums = {0};
+        int bin = from;
+        for (; bin + LANES <= end; bin += LANES) {
+            const Octet a = *(const LooseOctet *)(first + bin) + *(const LooseOctet *)(second + bin);
+            const Octet b = *(const LooseOctet *)(first + bin + apart) + *(const LooseOctet *)(second + bin + apart);
+            lane_differences += (Octet)((OctetMask)(a - b) & INT32_MAX);
+            lane_sums += a + b;
+        }
+        float differences = octet_sum(lane_differences), sums = octet_sum(lane_sums) + 1e-30F;
+        for (; bin < end; bin++) {
+            const float a = first[bin] + second[bin], b = first[bin + apart] + second[bin + apart];
             differences += fabsf(a - b);
             sums += a + b;
         }

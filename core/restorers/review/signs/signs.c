@@ -2,7 +2,9 @@
 
 #include "core/math/floats.h"
 #include "core/math/fourier/stft.h"
+#include "core/math/octet.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static const double MOMENT_SECONDS = 1, SLICE_SECONDS = 0.046;
 static const double LEAST_SIGN = -6, MOST_SIGN = 3;
@@ -37,13 +39,21 @@ double run_quantile(const Review *review, const float *values, const float *soun
     return count ? quantile_select(scratch, count, share) : 0;
 }
 
-static void add_slice(BandPowers *powers, const int *first_bins, int t, const float complex *result,
-                      const float complex *removed)
+WIDE static void add_slice(BandPowers *powers, const int *first_bins, int t, const float complex *result,
+                           const float complex *removed)
 {
     const float unit = 1 / (float)first_bins[powers->bands];
     for (int band = 0; band < powers->bands; band++) {
-        float sums[3] = {0};
-        for (int bin = first_bins[band]; bin < first_bins[band + 1]; bin++) {
+        Octet whole = {0}, kept = {0}, lost = {0};
+        int bin = first_bins[band];
+        for (; bin + LANES / 2 <= first_bins[band + 1]; bin += LANES / 2) {
+            const Octet a = *(const LooseOctet *)(result + bin), b = *(const LooseOctet *)(removed + bin);
+            whole += (a + b) * (a + b);
+            kept += a * a;
+            lost += b * b;
+        }
+        float sums[3] = {octet_sum(whole), octet_sum(kept), octet_sum(lost)};
+        for (; bin < first_bins[band + 1]; bin++) {
             sums[0] += complex_power(result[bin] + removed[bin]);
             sums[1] += complex_power(result[bin]);
             sums[2] += complex_power(removed[bin]);
@@ -92,7 +102,7 @@ static BandPowers powers_of(const Review *review)
 static const float *without_rebuilt(const Segment *segment, int channel, const Repair *repairs, int64_t count)
 {
     const int64_t frames = segment->signal.frames;
-    if (floats_peak(segment->removed_earlier[channel], frames) == 0)
+    if (floats_are_zero(segment->removed_earlier[channel], frames))
         return NULL;
     float *removed = NULL;
     for (const Repair *repair = repairs; repair < repairs + count; repair++) {

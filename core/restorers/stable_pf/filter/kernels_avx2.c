@@ -17,7 +17,7 @@ static inline __m256 is_over(__m256 a, __m256 b)
     return _mm256_cmp_ps(a, b, _CMP_GT_OQ);
 }
 
-enum { BAND = KALMAN_SIZE_UNIT };
+enum { BAND = KALMAN_SIZE_UNIT, NODES_IN_A_PART = 4 /* that are summed apart, so as not to wait for the rest */ };
 
 /* What a step's bands of covariance rows share. */
 typedef struct {
@@ -106,29 +106,41 @@ static void advance(Row *state, int size, float y, const KalmanStep *step)
     store(covariance, _mm256_max_ps(spread, _mm256_setzero_ps()) + load(step->excitation));
 }
 
-/* N(innovation; 0, variance), but for a constant. Its error is far finer than the nodes are spaced. */
-static inline __m256 likelihood(__m256 scaled_energy, __m256 variance)
-{
-    const __m256 root = lanes_rough_inverse_root(variance);
-    return lanes_rough_exp2(root, scaled_energy * root * root);
-}
-
+/* N(innovation; 0, variance), but for a constant, is found far more finely than the nodes are spaced. All the nodes
+ * take each step in turn, since the steps of one must wait for each other. */
 static void weigh(Proposal *proposal, const Prior *prior, const Row *state, int size, float y, Row *weight)
 {
     const __m256 innovation = y - load(state), energy = innovation * innovation, last = load(&proposal->noise);
     const __m256 scaled_energy = energy * (float)(-M_LOG2E / 2), spread = load(&state[size + 1]);
     const __m256 going_on = _mm256_and_ps(is_over(last, lanes_of(prior->burst_variance)), lanes_of(prior->persistence));
-    __m256 sum = _mm256_setzero_ps();
+    const int count = _mm256_movemask_ps(is_over(going_on, _mm256_setzero_ps())) ? PROPOSAL_NODES : NOISE_NODES;
+    __m256 roots[PROPOSAL_NODES], likelihoods[PROPOSAL_NODES];
 #pragma GCC unroll 19
     for (int k = 0; k < PROPOSAL_NODES; k++) {
-        const int burst = k - NOISE_NODES;
-        const __m256 mass = burst < 0 ? prior->mass[k] * (1.0F - going_on) : going_on * (1.0F / BURST_NODES);
-        const __m256 node =
-            burst < 0 ? lanes_of(prior->variance[k]) : _mm256_mul_ps(last, lanes_of(BURST_FACTORS[burst]));
+        const __m256 node = k < NOISE_NODES ? lanes_of(prior->variance[k])
+                                            : _mm256_mul_ps(last, lanes_of(BURST_FACTORS[k - NOISE_NODES]));
         const __m256 noise = k == NOISE_NODES - 1 ? _mm256_max_ps(energy, node) : node;
-        if (burst < 0 || prior->persistence > 0)
-            sum += mass * likelihood(scaled_energy, spread + noise);
         store(&proposal->variance[k], noise);
+        roots[k] = lanes_rough_inverse_root(spread + noise);
+    }
+#pragma GCC unroll 16
+    for (int k = 0; k < NOISE_NODES; k++)
+        likelihoods[k] = lanes_rough_exp2(roots[k], scaled_energy * roots[k] * roots[k]);
+    __m256 sum = _mm256_setzero_ps();
+    const __m256 fresh = 1.0F - going_on;
+#pragma GCC unroll 4
+    for (int first = 0; first < NOISE_NODES; first += NODES_IN_A_PART) {
+        const __m256 before = sum;
+        __m256 part = _mm256_setzero_ps();
+#pragma GCC unroll 4
+        for (int k = first; k < first + NODES_IN_A_PART; k++) {
+            part += prior->mass[k] * likelihoods[k];
+            store(&proposal->cumulative[k], sum = before + fresh * part);
+        }
+    }
+    for (int k = NOISE_NODES; k < PROPOSAL_NODES; k++) {
+        if (k < count)
+            sum += going_on * (1.0F / BURST_NODES) * lanes_rough_exp2(roots[k], scaled_energy * roots[k] * roots[k]);
         store(&proposal->cumulative[k], sum);
     }
     store(weight, load(weight) * sum);

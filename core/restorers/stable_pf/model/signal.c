@@ -5,6 +5,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static const double WINDOW_SECONDS = 0.046; /* about as long as a note holds its shape */
 enum { LEAST_WINDOW_FRAMES = 1024 };
@@ -128,18 +129,25 @@ static void measure_errors(const SignalFit *fit, int order)
 /* By counting, which has no branches to mispredict. */
 static float median_of(const float *x, int count)
 {
+    enum { RUN = 32 };
     float median = 0;
-    for (int i = 0; i < count; i++) {
-        int under = 0;
+    for (int first = 0; first < count; first += RUN) {
+        float own[RUN] = {0};
+        int32_t under[RUN] = {0};
+        memcpy(own, x + first, (size_t)min_int(RUN, count - first) * sizeof *x);
         for (int j = 0; j < count; j++)
-            under += x[j] < x[i];
-        median = max_float(2 * under < count ? x[i] : 0, median);
+#pragma GCC unroll 1
+            for (int i = 0; i < RUN; i++)
+                under[i] += x[j] < own[i];
+        for (int i = 0; i < RUN; i++)
+            own[i] = 2 * under[i] < count ? own[i] : 0;
+        median = max_float(floats_peak(own, RUN), median);
     }
     return median;
 }
 
 /* A running median keeps the step at an attack, and ignores a click. */
-static void measure_levels(const SignalFit *fit)
+WIDE static void measure_levels(const SignalFit *fit)
 {
     const int64_t reach = clamp_int(llround(LEVEL_SECONDS * fit->channel->rate_hz / CELL_FRAMES), 6, MOST_LEVEL_REACH);
     const int64_t count = min_int(2 * reach + 1, fit->cells), stride = reach / 3;
@@ -152,7 +160,7 @@ static void measure_levels(const SignalFit *fit)
 }
 
 /* An impulse spoils every error that is predicted from it, up to `order` frames on. */
-static void measure_trust(const SignalFit *fit, int order)
+WIDE static void measure_trust(const SignalFit *fit, int order)
 {
     const int64_t spoilt = divide_up(order, CELL_FRAMES);
     for (int64_t cell = 0; cell < fit->cells; cell++) {
@@ -164,7 +172,7 @@ static void measure_trust(const SignalFit *fit, int order)
     }
 }
 
-static void fit_block(const SignalFit *fit, int64_t block, int order)
+WIDE static void fit_block(const SignalFit *fit, int64_t block, int order)
 {
     const SignalModel *model = fit->model;
     const int64_t start = block * model->hop_frames - (fit->window_frames - model->hop_frames) / 2;

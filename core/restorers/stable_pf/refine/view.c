@@ -20,10 +20,11 @@ static int margin_of(const LongView *view)
 }
 
 /* Returns the harmonic mean of the model's spectrum over its mean, or 0 if the recursion broke down. */
-static double solve_model(LongView *view, double *r)
+static double solve_model(LongView *view, double *r, bool is_quick)
 {
     r[0] *= 1 + LEAST_BAND_POWER;
-    const double excitation = ar_levinson(&view->ar, r, view->order, view->a);
+    const double excitation =
+        is_quick ? ar_schur(r, view->order, view->a) : ar_levinson(&view->ar, r, view->order, view->a);
     return view->a[view->order] != 0 ? excitation / view->ar.dot(view->a, view->a, view->order + 1) / r[0] : 0;
 }
 
@@ -33,9 +34,9 @@ static void fit_block(LongView *view, int64_t block)
     const int64_t start = clamp_int(block * hop - hop / 2, 0, view->channel->frames - 2 * hop);
     double r[MOST_ORDER + 1];
     correlator_run(&view->correlator, view->mended + start, order, r);
-    if (solve_model(view, r) < LEAST_QUICK_TROUGH) {
+    if (solve_model(view, r, true) < LEAST_QUICK_TROUGH) {
         ar_autocorrelation(&view->ar, view->mended + start, view->correlator.window, 2 * hop, order, view->scratch, r);
-        solve_model(view, r);
+        solve_model(view, r, false);
     }
     for (int lag = 0; lag <= order; lag++)
         view->correlation[lag] = view->correlation[-lag] = view->ar.dot(view->a, view->a + lag, order + 1 - lag);

@@ -17,6 +17,10 @@ static const float BASS_HZ = 100, TREBLE_HZ = 3000;
 /* A band this far under the lower treble holds only rounding, which is even whatever the noise. */
 static const float EMPTY_DB = 30;
 
+/* The short way hears only so much of a long signal. */
+enum { PIECES = 4 };
+static const double PIECE_SECONDS = 1.5;
+
 /* Roughness is a mean over this many bands, since it is a small difference. */
 enum { RUN = 5 };
 
@@ -122,8 +126,18 @@ bool steady_measure_alone(const SteadyInput *input, SteadySpectrum *spectrum)
 void steady_spectrum_of(const Signal *signal, int channel, double rate_hz, CpuLevel cpu, SteadySpectrum *spectrum)
 {
     Arena arena = {0};
-    const SteadyInput input = {
+    SteadyInput input = {
         .samples = signal->samples[channel], .frames = signal->frames, .rate_hz = rate_hz, .cpu = cpu, .arena = &arena};
+    const int64_t piece = llround(PIECE_SECONDS * rate_hz);
+    if (signal->frames > 2 * PIECES * piece) {
+        float *pieces = ARENA_RAW(&arena, float, PIECES *piece);
+        for (int i = 0; i < PIECES; i++)
+            memcpy(pieces + i * piece, input.samples + (signal->frames - piece) * (2 * i + 1) / (2 * PIECES),
+                   (size_t)piece * sizeof *pieces);
+        input.recording_power = floats_energy(input.samples, input.frames) / (double)input.frames;
+        input.samples = pieces;
+        input.frames = PIECES * piece;
+    }
     SteadyNoise noise;
     steady_estimate(&input, &noise);
     *spectrum = noise.spectrum;

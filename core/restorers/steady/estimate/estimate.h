@@ -31,5 +31,5 @@ bool steady_estimate(const SteadyInput *input, SteadyNoise *noise);
 /* For samples that hold noise alone. Clicks among them do not count. */
 bool steady_measure_alone(const SteadyInput *input, SteadySpectrum *spectrum);
 
-/* The short way: the spectrum of one channel of a signal. steady_variance gives its level. */
+/* The short way: the spectrum of one channel of a signal, from a sample of it. steady_variance gives its level. */
 void steady_spectrum_of(const Signal *signal, int channel, double rate_hz, CpuLevel cpu, SteadySpectrum *spectrum);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static const double SHARES[FLOOR_QUANTILES] = {0.02, 0.1, 0.3, 0.5};
 
@@ -31,7 +32,7 @@ static void begin(Histograms *histograms, TileShape shape, const SteadyBands *ba
         histograms->columns[band] = tiles_of_band(shape, bands, band);
 }
 
-static void count_row(Histograms *histograms, const SteadyDrift *drift, int row, const float *db)
+WIDE static void count_row(Histograms *histograms, const SteadyDrift *drift, int row, const float *db)
 {
     const float lowest_db =
         LOWEST_DB + db_from_power(steady_drift_at(drift, tiles_centre_frame(histograms->shape, row)));

@@ -3,6 +3,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 static const double WINDOW_SECONDS[TILE_LENGTHS] = {0.186, 0.046, 0.012};
 
@@ -72,7 +73,7 @@ static bool touches_silence(TileReader *reader, int64_t first_slice)
     return reader->silence.from < to;
 }
 
-static void average_cells(const TileReader *reader, float *restrict tiles)
+WIDE static void average_cells(const TileReader *reader, float *restrict tiles)
 {
     const int columns = reader->shape.columns;
     const float *first = reader->powers[0], *second = reader->powers[1], *third = reader->powers[2];

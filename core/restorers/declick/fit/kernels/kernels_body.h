@@ -140,8 +140,7 @@ static float capped_power(const float *x, int count, float cap)
     }
     for (; t < count; t += LANES)
         add_capped(&first, x + t, cap);
-    const Octet v = (first + second) + (third + fourth);
-    return (((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]))) / count;
+    return octet_sum((first + second) + (third + fourth)) / count;
 }
 
 static void liken(float *projections, int count, float scale)
