@@ -55,13 +55,35 @@ static inline __attribute__((always_inline)) int64_t filter_runs(const float *x,
     return i;
 }
 
+static inline __attribute__((always_inline)) void filter_rest(const float *x, const float *taps, int tap_count,
+                                                              int step, float *out, int64_t count, int vectors)
+{
+    __m512 sums[RUN_FRAMES / WIDE_LANES];
+    __mmask16 masks[RUN_FRAMES / WIDE_LANES];
+#pragma GCC unroll 4
+    for (int v = 0; v < vectors; v++) {
+        sums[v] = _mm512_setzero_ps();
+        masks[v] = (__mmask16)(((1ULL << count) - 1) >> WIDE_LANES * v);
+    }
+    for (int k = 0; k < tap_count; k++) {
+#pragma GCC unroll 4
+        for (int v = 0; v < vectors; v++)
+            sums[v] = _mm512_fmadd_ps(_mm512_set1_ps(taps[k]),
+                                      _mm512_maskz_loadu_ps(masks[v], x + step * k + WIDE_LANES * v), sums[v]);
+    }
+#pragma GCC unroll 4
+    for (int v = 0; v < vectors; v++)
+        _mm512_mask_storeu_ps(out + WIDE_LANES * v, masks[v], sums[v]);
+}
+
 static void filter(const float *x, const float *taps, int tap_count, int step, float *out, int64_t count)
 {
     const int64_t done =
         step > 0 ? filter_runs(x, taps, tap_count, 1, out, count) : filter_runs(x, taps, tap_count, -1, out, count);
-    ArKernels narrow;
-    ar_kernels_avx2(&narrow);
-    narrow.filter(x + done, taps, tap_count, step, out + done, count - done);
+    if (count - done > WIDE_LANES)
+        filter_rest(x + done, taps, tap_count, step, out + done, count - done, RUN_FRAMES / WIDE_LANES);
+    else if (count > done)
+        filter_rest(x + done, taps, tap_count, step, out + done, count - done, 1);
 }
 
 void ar_kernels_avx512(ArKernels *kernels)

@@ -3,6 +3,7 @@
 
 #include "core/math/floats.h"
 #include "core/restorers/chain/logbook.h"
+#include "core/restorers/denoise/faint_side.h"
 #include "core/restorers/denoise/noise.h"
 #include "core/restorers/denoise/study.h"
 #include "core/restorers/steady/clicks.h"
@@ -186,6 +187,8 @@ static bool restore(const Segment *segment, Removal *removal)
             clean_range(&job, removal->log, &trace, axis, count - 1 - done,
                         watch_part(&watch, (double)done / count, (done + 1.0) / count));
         }
+        if (job.treatment == TREAT_AS_FIRST && !faint_side_follow(segment, &found->axes, watch, removal))
+            return false;
         if (job.treatment == TREAT_REPAIRS)
             keep_near_repairs(&job, removal->log, axis);
     }

@@ -16,7 +16,7 @@ static const double FAINTEST_PASSING_DB = -32;
 /* Clicks make a surface likely. */
 static const double FAINTEST_WITH_CLICKS_DB = -41;
 
-static const double BURIED_DB = 7;
+static const double BURIED_DB = 7, FAINT_SIDE_DB = 12;
 
 /* A cymbal can imitate hiss for a moment. */
 static const double LEAST_SECONDS = 0.95;
@@ -39,14 +39,17 @@ static bool is_noisy(const Survey *survey, const NoiseEvidence *evidence, int ch
            (survey->known.has_clicks && evidence->blank > expected);
 }
 
-/* A mono recording in two channels has next to nothing on its second axis: all of that lies under the noise that the
- * first will keep. */
-static bool is_side_buried(const Survey *survey, const Axes *axes, const double noise[GROUP_CHANNELS])
+/* A mono recording in two channels has next to nothing on its second axis. All of that may lie under the noise that the
+ * first has, or even under what it will keep. */
+static Treatment side_treatment(const Survey *survey, const Axes *axes, const double noise[GROUP_CHANNELS])
 {
     const Recording *pair = &survey->recording;
     const double left = axes->to_axis[1][0] * pair->rms[0], right = axes->to_axis[1][1] * pair->rms[1];
-    return square(left) + square(right) + 2 * pair->correlation * left * right <
-           (noise[0] + noise[1]) * power_from_db(-survey->settings.max_reduction_db - BURIED_DB);
+    const double power = square(left) + square(right) + 2 * pair->correlation * left * right;
+    const double under_db = db_from_power((noise[0] + noise[1]) / fmax(power, 1e-30));
+    return under_db > survey->settings.max_reduction_db + BURIED_DB               ? TREAT_NOTHING
+           : under_db > FAINT_SIDE_DB && survey->settings.quality != QUALITY_BEST ? TREAT_AS_FIRST
+                                                                                  : TREAT_ALL;
 }
 
 static const Signal *given_noise(const Survey *survey)
@@ -155,7 +158,7 @@ bool denoise_study(const Survey *survey, void *diagnosis, Verdict *verdict)
     found->axes = is_any_noisy ? axes_choose(&survey->recording, variance) : axes_of_channels();
     if (found->axes.is_turned) {
         found->treatment[0] = TREAT_ALL;
-        found->treatment[1] = is_side_buried(survey, &found->axes, variance) ? TREAT_NOTHING : TREAT_ALL;
+        found->treatment[1] = side_treatment(survey, &found->axes, variance);
     }
     if (sample)
         measure_sample(survey, sample, found);

@@ -5,7 +5,8 @@
 
 typedef enum {
     TREAT_NOTHING,
-    TREAT_REPAIRS, /* the floor is a good recording's, so only what the repairs left of their clicks is removed */
+    TREAT_REPAIRS,  /* the floor is a good recording's, so only what the repairs left of their clicks is removed */
+    TREAT_AS_FIRST, /* for a second axis: see faint_side.h */
     TREAT_ALL,
 } Treatment;
 

@@ -19,7 +19,7 @@ static double kept_share(const Review *review, int band)
 }
 
 /* A band counts by its noise, as far as no music hides that. */
-void review_lowering(const Review *review, NoiseLowering *lowering)
+void review_lowering(const Review *review, int channels, NoiseLowering *lowering)
 {
     const Segment *segment = review->segment;
     const int64_t frames = segment->own_to - segment->own_from;
@@ -34,8 +34,8 @@ void review_lowering(const Review *review, NoiseLowering *lowering)
     for (int i = 0, band = 0; i < noise.bands.count; i++) {
         while (band + 1 < review->powers.bands && steady_band_hz(&noise.bands, i) > review->powers.edge_hz[band + 1])
             band++;
-        const double energy =
-            noise.clarity[i] * power_from_db(noise.level_db[i]) * steady_band_share(&noise.bands, i) * (double)frames;
+        const double energy = noise.clarity[i] * power_from_db(noise.level_db[i]) * steady_band_share(&noise.bands, i) *
+                              (double)(frames * channels);
         lowering->before += band >= FIRST_AUDIBLE_BAND ? energy : 0;
         lowering->after += band >= FIRST_AUDIBLE_BAND ? energy * kept[band] : 0;
     }

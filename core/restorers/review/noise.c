@@ -19,7 +19,7 @@ static double difference_variance(const SteadySpectrum *noise, double rate_hz)
 /* Clicks alone have no alpha: it measures them against the steady noise between them, so what is left of that counts
  * too. The posterior is taken on the first difference. A linear filter leaves alpha as it was, and this one sets hum
  * and rumble aside and leans on the treble, where the music hides least of the noise. */
-static void trace_alpha(const Segment *segment, int channel, const SteadySpectrum *left, SegmentLog *log)
+static void trace_alpha(const Segment *segment, int channel, int channels, const SteadySpectrum *left, SegmentLog *log)
 {
     const int64_t frames = segment->signal.frames;
     const double rate_hz = segment->recording.rate_hz;
@@ -32,7 +32,8 @@ static void trace_alpha(const Segment *segment, int channel, const SteadySpectru
     const double floor_variance = difference_variance(left, rate_hz);
     const NoiseSamples noise = {difference, frames, rate_hz, floor_variance, segment->seed, .cpu = segment->cpu};
     const AlphaTrack track = stable_track(&noise, segment->arena);
-    alpha_log_track(log, channel, &track);
+    for (int c = channel; c < channel + channels; c++)
+        alpha_log_track(log, c, &track);
     arena_rewind(segment->arena, mark);
 }
 
@@ -40,15 +41,16 @@ static bool describe_noise(const Segment *segment, Removal *removal)
 {
     const Signal *signal = &segment->signal;
     const bool needs_alpha = !logbook_has_column(removal->log, TRACE_ALPHA);
-    for (int c = 0; needs_alpha && c < signal->channels; c++) {
+    const int at_once = needs_alpha && review_has_twin_channels(segment) ? signal->channels : 1;
+    for (int c = 0; needs_alpha && c < signal->channels; c += at_once) {
         if (floats_are_zero(segment->removed_earlier[c], signal->frames) ||
             !watch_report(&segment->watch, (double)c / signal->channels))
             continue;
         SteadySpectrum left;
         steady_spectrum_of(signal, c, segment->recording.rate_hz, segment->cpu, &left);
-        if (left.bands.count)
-            log_trace(removal->log, TRACE_NOISE_DB, c, 0, signal->frames, db_from_power(steady_variance(&left)));
-        trace_alpha(segment, c, &left, removal->log);
+        for (int i = 0; left.bands.count && i < at_once; i++)
+            log_trace(removal->log, TRACE_NOISE_DB, c + i, 0, signal->frames, db_from_power(steady_variance(&left)));
+        trace_alpha(segment, c, at_once, &left, removal->log);
     }
     return watch_report(&segment->watch, 1);
 }

@@ -7,7 +7,7 @@
 
 void review_moments(const Review *review, int channel, SegmentLog *log);
 void review_repairs(const Review *review, int channel, SegmentLog *log);
-void review_lowering(const Review *review, NoiseLowering *lowering);
+void review_lowering(const Review *review, int channels, NoiseLowering *lowering);
 
 /* From the decibels by which a fault passes the line at which it needs an ear. */
 static inline double review_score(double margin_db)

@@ -25,16 +25,19 @@ static bool review_segment(const Segment *segment, Removal *removal)
                           (double)(segment->own_to - segment->own_from) > LEAST_SECONDS * segment->recording.rate_hz;
     int64_t count = 0;
     const Repair *repairs = logbook_repairs(removal->log, &count);
-    for (int c = 0; c < segment->signal.channels; c++) {
+    const int channels = segment->signal.channels, at_once = review_has_twin_channels(segment) ? channels : 1;
+    for (int first = 0; first < channels; first += at_once) {
         const Arena mark = *segment->arena;
-        const Review review = signs_read(segment, c, repairs, count, hum_hz_of(removal->log, segment, c));
-        if (!watch_report(&segment->watch, (c + 1.0) / segment->signal.channels))
+        const Review review = signs_read(segment, first, repairs, count, hum_hz_of(removal->log, segment, first));
+        if (!watch_report(&segment->watch, (double)(first + at_once) / channels))
             return false;
-        if (is_sound)
-            review_moments(&review, c, removal->log);
-        review_repairs(&review, c, removal->log);
+        for (int c = first; c < first + at_once; c++) {
+            if (is_sound)
+                review_moments(&review, c, removal->log);
+            review_repairs(&review, c, removal->log);
+        }
         if (review.removed)
-            review_lowering(&review, logbook_lowering(removal->log));
+            review_lowering(&review, at_once, logbook_lowering(removal->log));
         arena_rewind(segment->arena, mark);
     }
     return true;
