@@ -104,16 +104,26 @@ def report_speeds(folder: Path, restorers: list[str], seconds: float, rate: int,
         print(f"{restorer:13}{f'{name} {seconds / theirs:.0f}':22}{cells}{plain:8.1f}", flush=True)
 
 
+def report_damages(folder: Path, seconds: float) -> None:
+    print(f"\n{'auto, on each damage':22}{'standard':>16}{'fast':>16}")
+    for kind in DAMAGE:
+        report_auto(kind, make_input(folder, kind, seconds, 44100, 1), RUNS)
+
+
+def report_auto(name: str, path: Path, runs: int) -> None:
+    commands = [peer(path, "ffmpeg-default"), ours(path, "auto"), ours(path, "auto", "fast")]
+    theirs, *cpus = np.min([[measure(command).cpu for command in commands] for _ in range(runs)], axis=0)
+    seconds = soundfile.info(path).duration
+    cells = "".join(f"{f'{seconds / cpu:.1f} ({theirs / cpu:.2f})':>16}" for cpu in cpus)
+    print(f"{name:22}{cells}", flush=True)
+
+
 def report_sides(folder: Path) -> None:
     print(f"\n{'auto, on a whole side':22}{'standard':>16}{'fast':>16}")
     for side in sorted((corpus.find() / "sides").glob("*.mp3")):
         path = folder / side.name
         path.symlink_to(side.resolve())
-        commands = [peer(path, "ffmpeg-default"), ours(path, "auto"), ours(path, "auto", "fast")]
-        theirs, *cpus = np.min([[measure(command).cpu for command in commands] for _ in range(SIDE_RUNS)], axis=0)
-        seconds = soundfile.info(path).duration
-        cells = "".join(f"{f'{seconds / cpu:.1f} ({theirs / cpu:.2f})':>16}" for cpu in cpus)
-        print(f"{side.stem:22}{cells}", flush=True)
+        report_auto(side.stem, path, SIDE_RUNS)
 
 
 def report_scaling(folder: Path, restorers: list[str]) -> None:
@@ -137,6 +147,7 @@ def main() -> None:
         report_speeds(Path(scratch), args.restorers, args.seconds, 44100, QUALITIES)
         report_speeds(Path(scratch), args.restorers, args.seconds / 2, 96000, ("standard",))
         if "auto" in args.restorers:
+            report_damages(Path(scratch), args.seconds)
             report_sides(Path(scratch))
         if not args.no_scaling:
             report_scaling(Path(scratch), args.restorers)

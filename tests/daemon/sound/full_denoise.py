@@ -88,6 +88,15 @@ class Denoise(SoundCase):
         found = np.linalg.lstsq(sources.T, self.restore(noisy, "denoise"), rcond=None)[0]
         np.testing.assert_allclose(20 * np.log10(found[:, 0] / found[:, 1] * places[:, 1] / places[:, 0]), 0, atol=0.3)
 
+    def test_the_faint_side_of_a_nearly_mono_pair_loses_its_noise_and_keeps_its_music(self):
+        clean = guitar(4)
+        middle = clean + hiss(4 * RATE, 15)
+        side = 0.02 * np.roll(clean, 3) + hiss(4 * RATE, 35, seed=2)
+        result = self.restore(np.column_stack([middle + side, middle - side]), "denoise")
+        left_of_side = (result[:, 0] - result[:, 1]) / 2
+        self.assertGreater(falls_db(side, left_of_side).min(), 15)
+        self.assertAlmostEqual(np.dot(left_of_side, clean) / np.dot(side, clean), 1, delta=0.05)
+
     def test_dense_crackle_is_not_taken_for_steady_noise(self):
         clean = guitar(4)
         self.restore(clean + crackle(clean.size), "auto")
