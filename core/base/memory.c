@@ -158,6 +158,17 @@ void arena_free(Arena *arena)
     arena_rewind(arena, (Arena){0});
 }
 
+/* malloc_trim spares the free end of a thread's own heap. glibc cuts that off only when a large block is freed. */
+void memory_trim(void)
+{
+    memory_release_pages();
+    mallopt(M_TRIM_THRESHOLD, 0);
+    void *volatile large = malloc(HUGE_PAGE_BYTES / 2);
+    free(large);
+    mallopt(M_TRIM_THRESHOLD, KEPT_FREE_BYTES);
+    malloc_trim(0);
+}
+
 void memory_tune(void)
 {
     mallopt(M_MMAP_THRESHOLD, HUGE_PAGE_BYTES);

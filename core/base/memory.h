@@ -43,5 +43,8 @@ void arena_free(Arena *arena);
 void memory_keep_pages(void);
 void memory_release_pages(void);
 
+/* The same release, and what is free in the heap goes back to the system too. For a time of rest. */
+void memory_trim(void);
+
 /* Call once at the start of a program: keeps the allocator from hoarding the large buffers of finished segments. */
 void memory_tune(void);

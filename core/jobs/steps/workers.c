@@ -45,7 +45,7 @@ static void wait_for_step(Worker *worker)
     if (!is_idle(worker))
         return;
     pthread_mutex_unlock(lock);
-    memory_release_pages();
+    memory_trim();
     pthread_mutex_lock(lock);
     while (is_idle(worker))
         pthread_cond_wait(&worker->has_step, lock);

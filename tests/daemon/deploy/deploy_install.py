@@ -49,7 +49,7 @@ class Install(unittest.TestCase):
         cls.addClassCleanup(shutil.rmtree, scratch)
         clone = scratch / "clone"
         run("git", "clone", "--quiet", ROOT.as_uri(), clone)
-        run("make", "deb", "DEPS=no", cwd=clone)
+        run("make", "deb", "DEPS=no", "CFLAGS=-O0 -g0", cwd=clone)  # the other tests try the optimised code
         (cls.package,) = (Path(shutil.copy(path, scratch)) for path in clone.glob("build/*.deb"))
         run("make", "install", f"PREFIX={scratch}/private", cwd=clone)
         for stage in "staged", "removed", "edited":

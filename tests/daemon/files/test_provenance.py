@@ -100,7 +100,7 @@ class Provenance(FilesCase):
 class ThroughTheDaemon(FilesCase, DaemonCase):
     def test_the_digests_of_files_of_some_megabytes_are_right_in_every_container(self):
         daemon, sound = self.start(), long_wav(100)
-        options = {"restorer": "gabor-smcmc", "max_reduction_db": 0, "bits": 24, "uncertainty": True}
+        options = {"restorer": "dehum", "bits": 24, "uncertainty": True}
         jobs = [daemon.submit(sound, options, format=name) for name in ("wav", "aiff", "w64", "caf", "flac")]
         samples = sha256(chunks(daemon.download(daemon.wait(jobs[0])))[b"data"])
         for job in map(daemon.wait, jobs):
