@@ -1,6 +1,7 @@
 #include "core/math/fourier/kernels.h"
 
 #include "core/math/fourier/fft.h"
+#include "core/math/wide.h"
 
 void fourier_fold(const float complex *in, const float complex *twiddles, float scale, int first, int half,
                   float complex *out)
@@ -13,7 +14,7 @@ void fourier_fold(const float complex *in, const float complex *twiddles, float 
     }
 }
 
-static void multiply(const float *a, const float *b, int64_t count, float *out)
+WIDE static void multiply(const float *a, const float *b, int64_t count, float *restrict out)
 {
     for (int64_t i = 0; i < count; i++)
         out[i] = a[i] * b[i];
@@ -41,5 +42,6 @@ FourierKernels fourier_kernels(CpuLevel cpu)
 {
     FourierKernels kernels = {fourier_fold, multiply, add_products, powers, apply_gains};
     CPU_IF_AVX2(cpu, fourier_use_avx2(&kernels));
+    CPU_IF_AVX512(cpu, fourier_use_avx512(&kernels));
     return kernels;
 }

@@ -22,6 +22,7 @@ typedef struct {
 
 FourierKernels fourier_kernels(CpuLevel cpu);
 void fourier_use_avx2(FourierKernels *kernels);
+void fourier_use_avx512(FourierKernels *kernels);
 
 /* The plain kernel, which also finishes the ragged end for its twin. */
 void fourier_fold(const float complex *in, const float complex *twiddles, float scale, int first, int half,

@@ -35,15 +35,6 @@ static void fold(const float complex *in, const float complex *twiddles, float s
     fourier_fold(in, twiddles, scale, k, half, out);
 }
 
-static void multiply(const float *a, const float *b, int64_t count, float *out)
-{
-    int64_t i = 0;
-    for (; i + LANES <= count; i += LANES)
-        _mm256_storeu_ps(out + i, _mm256_loadu_ps(a + i) * _mm256_loadu_ps(b + i));
-    for (; i < count; i++)
-        out[i] = a[i] * b[i];
-}
-
 static void add_products(const float *a, const float *b, int64_t count, float *sums)
 {
     int64_t i = 0;
@@ -73,5 +64,5 @@ static void apply_gains(const float complex *gains, int count, float complex *va
 
 void fourier_use_avx2(FourierKernels *kernels)
 {
-    *kernels = (FourierKernels){fold, multiply, add_products, powers, apply_gains};
+    *kernels = (FourierKernels){fold, kernels->multiply, add_products, powers, apply_gains};
 }

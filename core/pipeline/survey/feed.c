@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 struct Feed {
     const Layout *layout;
@@ -46,6 +47,28 @@ double *feed_read(Feed *feed, int64_t first_frame, int64_t frames, Error *error)
     return is_read ? feed->piece : NULL;
 }
 
+static inline void take_strided(const double *in, int stride, int64_t frames, const Measures *measures, int channel,
+                                double gain, float gap, float *restrict out)
+{
+    const double centre = measures->centres[channel];
+    for (int64_t t = 0; t < frames; t++) {
+        const float sample = (float)((in[t * stride] - centre) * gain);
+        out[t] = measure_is_gap(measures, channel, in[t * stride]) ? gap : sample;
+    }
+}
+
+/* With a constant stride, the loop is vectorised. */
+WIDE static void take_channel(const double *in, int stride, int64_t frames, const Measures *measures, int channel,
+                              double gain, float gap, float *out)
+{
+    if (stride == 1)
+        take_strided(in, 1, frames, measures, channel, gain, gap, out);
+    else if (stride == 2)
+        take_strided(in, 2, frames, measures, channel, gain, gap, out);
+    else
+        take_strided(in, stride, frames, measures, channel, gain, gap, out);
+}
+
 bool feed_read_group(Feed *feed, int group, Span span, float gap, float *const samples[GROUP_CHANNELS], Error *error)
 {
     const Layout *layout = feed->layout;
@@ -57,12 +80,8 @@ bool feed_read_group(Feed *feed, int group, Span span, float gap, float *const s
         for (int c = 0; c < layout_group_channels(layout, group); c++) {
             const double gain = feed->measures->gain * (c == 1 && layout->walls == WALLS_VERTICAL ? -1 : 1);
             const int channel = group * GROUP_CHANNELS + c;
-            const double *in = piece + channel, centre = feed->measures->centres[channel];
-            float *out = samples[c] + (from - span.from);
-            for (int64_t t = 0; t < frames; t++) {
-                const double x = in[t * layout->channels];
-                out[t] = measure_is_gap(feed->measures, channel, x) ? gap : (float)((x - centre) * gain);
-            }
+            take_channel(piece + channel, layout->channels, frames, feed->measures, channel, gain, gap,
+                         samples[c] + (from - span.from));
         }
     }
     return true;

@@ -6,6 +6,7 @@
 
 #include "core/base/system/seal.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 #include "core/pipeline/survey/blanks.h"
 #include "core/pipeline/survey/centre.h"
 #include "core/pipeline/survey/feed.h"
@@ -66,9 +67,12 @@ static void count_gap(Tally *tally, int64_t frame)
     *gap = (Span){is_new ? frame : gap->from, tally->gap_end};
 }
 
-static void zero_gaps(Tally *tally, double *samples, int64_t count)
+WIDE static void zero_gaps(Tally *tally, double *samples, int64_t count)
 {
-    for (int64_t i = 0; i < count; i++) {
+    int64_t gaps = 0;
+    for (int64_t i = 0; i < count; i++)
+        gaps += !(fabs(samples[i]) <= LARGEST_SAMPLE);
+    for (int64_t i = 0; gaps > 0 && i < count; i++) {
         if (!(fabs(samples[i]) <= LARGEST_SAMPLE)) {
             samples[i] = 0;
             count_gap(tally, tally->measures->frames + i / tally->channels);
@@ -92,25 +96,60 @@ static void follow_peak(ChannelMeasures *channel, ChannelSums *sums, double samp
     channel->clipped_samples += sums->run == CLIPPED_RUN ? CLIPPED_RUN : 1;
 }
 
-/* Returns the cell's energy. Roughness is the energy of the second difference. */
+typedef struct {
+    double total, energy, roughness; /* the last is the energy of the second difference */
+    bool has_zero, is_near_peak;
+} CellSums;
+
+/* Reads x[-2 .. frames). The sums run in lanes, which the compiler can vectorise. */
+WIDE static CellSums sum_cell(const double *x, int frames, double near_peak)
+{
+    enum { SUM_LANES = 8 };
+    double totals[SUM_LANES] = {0}, energies[SUM_LANES] = {0}, roughnesses[SUM_LANES] = {0};
+    int t = 0;
+    for (; t + SUM_LANES <= frames; t += SUM_LANES)
+#pragma GCC unroll 1
+        for (int lane = 0; lane < SUM_LANES; lane++) {
+            totals[lane] += x[t + lane];
+            energies[lane] += square(x[t + lane]);
+            roughnesses[lane] += square(x[t + lane] - 2 * x[t + lane - 1] + x[t + lane - 2]);
+        }
+    CellSums sums = {0};
+    for (; t < frames; t++)
+        sums = (CellSums){sums.total + x[t], sums.energy + square(x[t]),
+                          .roughness = sums.roughness + square(x[t] - 2 * x[t - 1] + x[t - 2])};
+    for (int lane = 0; lane < SUM_LANES; lane++)
+        sums = (CellSums){sums.total + totals[lane], sums.energy + energies[lane],
+                          .roughness = sums.roughness + roughnesses[lane]};
+    int64_t zeros = 0, peaks = 0;
+    for (t = 0; t < frames; t++) {
+        zeros += x[t] == 0;
+        peaks += fabs(x[t]) > near_peak;
+    }
+    sums.has_zero = zeros > 0;
+    sums.is_near_peak = peaks > 0;
+    return sums;
+}
+
+/* Returns the cell's energy. */
 static double measure_cell(Tally *tally, int c, const double *samples, int64_t frames, int64_t first_frame)
 {
     ChannelSums *sums = &tally->sums[c];
     ChannelMeasures *channel = &tally->measures->channels[c];
     const double near_peak = 0.999 * channel->peak;
-    double total = 0, energy = 0, roughness = 0, last = sums->last, before_last = sums->before_last;
-    int64_t zeros = sums->zeros;
-    for (int64_t t = 0; t < frames; t++) {
-        const double x = samples[t * tally->channels + c];
-        total += x;
-        energy += x * x;
-        roughness += square(x - 2 * last + before_last);
-        if (fabs(x) > near_peak)
-            follow_peak(channel, sums, x, last, first_frame + t);
-        channel->has_zeros |= x != 0 && zeros >= ZEROS_RUN && zeros < first_frame + t;
-        zeros = x == 0 ? zeros + 1 : 0;
-        before_last = last;
-        last = x;
+    double own[2 + CELL_FRAMES], *x = own + 2;
+    x[-2] = sums->before_last;
+    x[-1] = sums->last;
+    for (int64_t t = 0; t < frames; t++)
+        x[t] = samples[t * tally->channels + c];
+    const CellSums cell = sum_cell(x, (int)frames, near_peak);
+    const double total = cell.total, energy = cell.energy;
+    for (int64_t t = 0; cell.is_near_peak && t < frames; t++)
+        if (fabs(x[t]) > near_peak)
+            follow_peak(channel, sums, x[t], x[t - 1], first_frame + t);
+    for (int64_t t = 0; t < (cell.has_zero ? frames : 1); t++) {
+        channel->has_zeros |= x[t] != 0 && sums->zeros >= ZEROS_RUN && sums->zeros < first_frame + t;
+        sums->zeros = x[t] == 0 ? sums->zeros + 1 : 0;
     }
     blank_meter_add(&tally->blanks, c, energy / (double)frames - square(total / (double)frames));
     if (energy > tally->loudest_energy[c / GROUP_CHANNELS]) {
@@ -118,12 +157,11 @@ static double measure_cell(Tally *tally, int c, const double *samples, int64_t f
         tally->measures->loudest_frame[c / GROUP_CHANNELS] = first_frame;
     }
     sums->total += total;
-    sums->zeros = zeros;
     sums->energy += energy;
-    sums->last = last;
-    sums->before_last = before_last;
-    memmove(sums->cell_roughness, sums->cell_roughness + 1, 2 * sizeof roughness);
-    sums->cell_roughness[2] = roughness;
+    sums->last = x[frames - 1];
+    sums->before_last = x[frames - 2];
+    memmove(sums->cell_roughness, sums->cell_roughness + 1, 2 * sizeof cell.roughness);
+    sums->cell_roughness[2] = cell.roughness;
     return energy;
 }
 
@@ -203,10 +241,11 @@ static void measure_piece(Tally *tally, double *samples, int64_t frames)
         }
         count_level(tally, cell_level(cell, count * channels, loudest / (double)count));
         for (int c = 0; c + 1 < channels; c += GROUP_CHANNELS) {
-            double cross = 0;
-            for (int64_t t = 0; t < count; t++)
-                cross += cell[t * channels + c] * cell[t * channels + c + 1];
-            tally->cross[c / GROUP_CHANNELS] += cross;
+            double crosses[4] = {0}; /* apart, since each sum must wait for the last */
+            for (int64_t t = 0; t < count; t += 4)
+                for (int i = 0; i < 4; i++)
+                    crosses[i] += t + i < count ? cell[(t + i) * channels + c] * cell[(t + i) * channels + c + 1] : 0;
+            tally->cross[c / GROUP_CHANNELS] += (crosses[0] + crosses[1]) + (crosses[2] + crosses[3]);
         }
     }
     tally->measures->frames += frames;

@@ -33,7 +33,8 @@ void census_count(Census census[SIGNS], const Recording *recording, const Signal
             if (t >= 2 * STRIDES[i] && t + 2 * STRIDES[i] < signal->frames)
                 has_corner |= is_corner(x + t, STRIDES[i], copysignf(1, x[t]), rounding);
         census[x[t] < 0].samples[bin]++;
-        census[x[t] < 0].corners[bin] += has_corner;
+        if (has_corner)
+            census[x[t] < 0].corners[bin]++;
     }
 }
 

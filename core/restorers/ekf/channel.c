@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "core/math/wide.h"
 #include "core/restorers/causal/chance.h"
 
 /* Hindsight looks this far each way. */
@@ -65,7 +66,7 @@ static EkfEvent with_hindsight(const EkfModel *model, const EkfBlock *block, Ekf
 }
 
 /* Most frames are far from a click, so they are passed over in runs. */
-static int64_t next_beginning(const EkfBlock *block, int64_t from)
+WIDE static int64_t next_beginning(const EkfBlock *block, int64_t from)
 {
     enum { RUN = 16 };
     for (int found = 0; from + RUN <= block->frames; from += RUN) {
@@ -136,7 +137,7 @@ static float excess_at(const EkfChannel *channel, const EkfBlock *block, int64_t
     return fabsf(excess) < 1e6F ? excess : 0;
 }
 
-static void take_hiss(const EkfChannel *channel, const EkfBlock *block, int64_t from, int64_t to)
+WIDE static void take_hiss(const EkfChannel *channel, const EkfBlock *block, int64_t from, int64_t to)
 {
     const float most = channel->model.is_paper ? INFINITY : MOST_HISS_DEVIATIONS * sqrtf(channel->model.noise);
     for (int64_t t = from; t < to; t++)
@@ -179,7 +180,7 @@ bool ekf_restore_channel(const EkfChannel *channel)
     EkfBlock block = {0};
     float **const arrays[] = {&block.error, &block.spread, &block.click, &block.clean, &block.variance};
     const size_t count = COUNT_OF(arrays) - !channel->variance, room = length + 2 * margin, floats = count * room;
-    float *memory = ARENA_NEW(channel->arena, float, floats); /* in one piece, which can have huge pages */
+    float *memory = ARENA_RAW(channel->arena, float, floats); /* in one piece, which can have huge pages */
     for (size_t i = 0; i < count; i++)
         *arrays[i] = memory + i * room;
 

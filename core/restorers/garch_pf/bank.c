@@ -6,6 +6,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 #include "core/restorers/steady/wiener/cells.h"
 
 enum { MOST_SLICES = 128, RUN_UP_SHARE = 10, MOST_CELLS = 600000, MOST_PARTICLE_BYTES = 12 << 20 };
@@ -197,7 +198,7 @@ static void limit_raises(const BankRow *row, int bins)
         row->gains[k] = min_float(row->gains[k], 1 + MOST_RAISE / sqrtf(row->powers[k]));
 }
 
-static void keep_noise(const BankRow *row, int bins, float most_share)
+WIDE static void keep_noise(const BankRow *row, int bins, float most_share)
 {
     float *restrict parts = (float *)row->slice;
     const float *restrict gains = row->gains;

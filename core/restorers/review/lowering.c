@@ -1,4 +1,5 @@
 /* How far the steady noise was lowered where it can be heard: in each band, by as much as the quietest moments were. */
+#include "core/math/wide.h"
 #include "core/restorers/review/parts.h"
 #include "core/restorers/steady/estimate/estimate.h"
 
@@ -19,7 +20,7 @@ static double kept_share(const Review *review, int band)
 }
 
 /* A band counts by its noise, as far as no music hides that. */
-void review_lowering(const Review *review, int channels, NoiseLowering *lowering)
+WIDE void review_lowering(const Review *review, int channels, NoiseLowering *lowering)
 {
     const Segment *segment = review->segment;
     const int64_t frames = segment->own_to - segment->own_from;

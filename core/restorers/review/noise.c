@@ -1,6 +1,7 @@
 /* Describes the noise as a whole, of which the stages before each saw a part: its level, and alpha's posterior. */
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 #include "core/restorers/chain/alpha_log.h"
 #include "core/restorers/chain/logbook.h"
 #include "core/restorers/review/review.h"
@@ -19,7 +20,8 @@ static double difference_variance(const SteadySpectrum *noise, double rate_hz)
 /* Clicks alone have no alpha: it measures them against the steady noise between them, so what is left of that counts
  * too. The posterior is taken on the first difference. A linear filter leaves alpha as it was, and this one sets hum
  * and rumble aside and leans on the treble, where the music hides least of the noise. */
-static void trace_alpha(const Segment *segment, int channel, int channels, const SteadySpectrum *left, SegmentLog *log)
+WIDE static void trace_alpha(const Segment *segment, int channel, int channels, const SteadySpectrum *left,
+                             SegmentLog *log)
 {
     const int64_t frames = segment->signal.frames;
     const double rate_hz = segment->recording.rate_hz;

@@ -5,6 +5,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 #include "core/restorers/steady/clicks.h"
 #include "core/restorers/steady/estimate/series.h"
 
@@ -68,7 +69,7 @@ static const double NEEDLE_UP_SHARE = 0.03;
 static const double HIDDEN_SHARE = 0.2;
 
 /* The power of the clicks that earlier stages removed. Differences keep that of a click, and lose hum and rumble. */
-static double click_power(const Segment *segment)
+WIDE static double click_power(const Segment *segment)
 {
     enum { RUN = 1024 };
     const int64_t lag = max_int(lround(CLICK_SECONDS * segment->recording.rate_hz), 1), frames = segment->signal.frames;

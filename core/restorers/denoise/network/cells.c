@@ -50,6 +50,22 @@ static void add_cell(Scale *scale, int bins, double bin_hz, double *distances)
         }
 }
 
+/* The first of LANES cells that hold a run. */
+static inline int run_window(const Scale *scale, int run)
+{
+    return (int)min_int(scale->run_starts[run], scale->cell_count - LANES);
+}
+
+static void weigh_runs(Scale *scale)
+{
+    for (int cell = 0, run = 0; cell < scale->cell_count; cell++) {
+        run += run + 1 < scale->run_count && cell == scale->run_starts[run + 1];
+        const float bins = (float)(scale->first_bin[cell + 1] - scale->first_bin[cell]);
+        scale->run_bins[run][0][cell - run_window(scale, run)] = (1 - scale->upper[cell]) * bins;
+        scale->run_bins[run][1][cell - run_window(scale, run)] = scale->upper[cell] * bins;
+    }
+}
+
 void scale_open(Scale *scale, ScaleName name, int short_size, CpuLevel cpu, Arena *arena)
 {
     const int size = SHAPES[name].shorts * short_size, learnt_size = SHAPES[name].shorts * LEARNT_SHORT_SIZE;
@@ -61,6 +77,7 @@ void scale_open(Scale *scale, ScaleName name, int short_size, CpuLevel cpu, Aren
     for (int run = 0; run < MOST_RUNS; run++)
         for (int i = 0; i < SHAPES[name].runs[run].cells; i++)
             add_cell(scale, SHAPES[name].runs[run].bins, (double)LEARNT_RATE_HZ / learnt_size, distances);
+    weigh_runs(scale);
 }
 
 void scale_close(Scale *scale)
@@ -187,24 +204,21 @@ void cells_synthesise(Slicing slicing, float complex *bins, Plane shares, float 
     }
 }
 
-Plane cells_gather(Arena *arena, const Scale *scale, Plane cells)
+WIDE Plane cells_gather(Arena *arena, const Scale *scale, Plane cells)
 {
-    const Plane bands = plane_new(arena, cells.rows, BANDS);
+    const Plane bands = plane_raw(arena, cells.rows, BANDS);
     for (int row = 0; row < cells.rows; row++) {
         const float *values = plane_row(cells, row);
         float *sums = plane_row(bands, row);
-        for (int band = 0, cell = 0; band < BANDS - 1; band++) {
-            float lower = 0, upper = 0;
-            for (; cell < cells.columns && scale->band[cell] == band; cell++) {
-                const float weighted = values[cell] * (float)(scale->first_bin[cell + 1] - scale->first_bin[cell]);
-                lower += weighted * (1 - scale->upper[cell]);
-                upper += weighted * scale->upper[cell];
-            }
-            sums[band] += lower;
-            sums[band + 1] = upper;
+        Octet lanes[BANDS] = {0};
+        for (int run = 0; run < scale->run_count; run++) {
+            const int band = scale->band[scale->run_starts[run]];
+            const Octet run_values = *(const LooseOctet *)(values + run_window(scale, run));
+            lanes[band] += run_values * *(const LooseOctet *)scale->run_bins[run][0];
+            lanes[band + 1] += run_values * *(const LooseOctet *)scale->run_bins[run][1];
         }
         for (int band = 0; band < BANDS; band++)
-            sums[band] /= scale->band_bins[band];
+            sums[band] = octet_sum(lanes[band]) / scale->band_bins[band];
     }
     return bands;
 }

@@ -8,7 +8,7 @@
 #include "core/restorers/denoise/network/plane.h"
 #include "core/restorers/denoise/network/weights.h"
 
-enum { LEARNT_RATE_HZ = 44100, LEARNT_SHORT_SIZE = 256, MOST_CELLS = 640 };
+enum { LEARNT_RATE_HZ = 44100, LEARNT_SHORT_SIZE = 256, MOST_CELLS = 640, MOST_CELL_RUNS = MOST_CELLS / LANES + BANDS };
 
 typedef struct {
     Stft *stft;
@@ -20,8 +20,9 @@ typedef struct {
     float upper[MOST_CELLS + LANES]; /* and belongs to the next by this share */
     float coarseness[MOST_CELLS];    /* half the logarithm of its bins, to base 2 */
     float band_bins[BANDS];
-    int nearest[BANDS];                                    /* cell */
-    int run_count, run_starts[MOST_CELLS / LANES + BANDS]; /* of up to LANES cells that lie in one band */
+    int nearest[BANDS];                        /* cell */
+    int run_count, run_starts[MOST_CELL_RUNS]; /* of up to LANES cells that lie in one band */
+    float run_bins[MOST_CELL_RUNS][2][LANES];  /* what each of those cells gives to that band, and to the next */
     float *per_bin;
 } Scale;
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 #include "core/restorers/steady/wiener/cells.h"
 
 /* Where clicks were mended, some of each is left, and fainter ones lie beside it. So a block's noise is this many times
@@ -107,7 +108,7 @@ static void read_slice(Pass *pass, int64_t t)
                          pass->block_powers[place]);
 }
 
-static void read_pilot(Pass *pass, int64_t t)
+WIDE static void read_pilot(Pass *pass, int64_t t)
 {
     const int64_t start = stft_slice_start(pass->window->shape, t);
     const Pilot *pilot = pass->pilot;
@@ -141,7 +142,7 @@ static void keep_noise(Pass *pass, int64_t t)
 }
 
 /* Adds the hop that is now complete to the removal. Within a hop, the window's share is a straight line. */
-static void emit(Pass *pass, int64_t start)
+WIDE static void emit(Pass *pass, int64_t start)
 {
     const int size = pass->window->shape.size, hop = pass->window->shape.hop;
     const float first = window_share_at(pass->window, start),

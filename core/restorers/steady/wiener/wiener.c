@@ -3,6 +3,7 @@
 
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
+#include "core/math/wide.h"
 
 /* For speech and drums, for most music, and for held notes. */
 static const float SHORT_SECONDS = 0.023F;
@@ -55,7 +56,7 @@ StftShape window_shape(const SteadyTask *task, const Pilot *pilot, double second
                        narrow / OVERLAPS[task->segment->settings.quality] * pilot->decimation};
 }
 
-static float mean_error(float *powers, int bins)
+WIDE static float mean_error(float *powers, int bins)
 {
     for (int k = 0; k < bins; k++)
         powers[k] /= powers[k] + 1;
