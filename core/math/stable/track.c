@@ -18,8 +18,15 @@ enum { HISTOGRAMS = 4 };
  * so from further away. The posterior allows for an error of this deviation, at alpha 2 and for each unit under. */
 static const double IMPURITY_AT_2 = 0.012, IMPURITY_SLOPE = 0.012;
 
-/* The coarse grid of the signal's share, where there is one, leaves an error of this deviation too. */
-static const double SHARE_GRID_ERROR = 0.02;
+/* Beside a signal, the coarse grid of its share leaves an error of the first deviation too. And its model is fitted
+ * among the impulses, which lifts alpha by about the second times the square of what that lacks of 2. */
+static const double SHARE_GRID_ERROR = 0.02, SIGNAL_FIT_ERROR = 0.06;
+
+static double model_error(const StableTables *tables, double alpha)
+{
+    const double beside_signal = hypot(SHARE_GRID_ERROR, SIGNAL_FIT_ERROR * square(2 - alpha));
+    return hypot(IMPURITY_AT_2 + IMPURITY_SLOPE * (2 - alpha), stable_tables_have_signal(tables) ? beside_signal : 0);
+}
 
 /* The method of batch means. */
 static void measure_clusters(MagnitudeTally *tally, const int16_t *bins, int count, int batch)
@@ -138,8 +145,7 @@ void stable_track_fill(StableTables *tables, const TallySeries *own, const Tally
         const MagnitudeTally pool = pool_tallies(pooled, window, ((double)step + 0.5) * own->step_seconds);
         *posterior = stable_posterior(tables, pool.counts);
         if (posterior->is_known)
-            stable_blur(posterior, hypot(IMPURITY_AT_2 + IMPURITY_SLOPE * (2 - posterior->mean),
-                                         stable_tables_have_signal(tables) ? SHARE_GRID_ERROR : 0));
+            stable_blur(posterior, model_error(tables, posterior->mean));
         whole = isinf(window.reach_seconds) && !window.is_causal ? posterior : NULL;
     }
 }
