@@ -30,6 +30,7 @@ static const SweepPlan MIDDLE = {
     .effort = {.iterations = 2, .tunings = 3, .tuned_up_to_hz = 2500, .boldness = 1.5, .tries_ringing = true},
     .threshold = 18,
     .rounds = 1,
+    .is_local = true,
     .learns_imprint = true,
 };
 
@@ -220,8 +221,9 @@ bool tile_mend(Tile *tile, const Watch *watch)
         if (done == schedule.count || !(is_worn || tile->tally.loud))
             return true;
         learn(tile, done);
-        schedule.sweeps[done].is_local = !tile->is_thorough && (!is_worn || (done == 1 && done + 1 < schedule.count));
-        schedule.sweeps[done].reuses_models &= !tile->is_thorough;
+        const bool is_sparing = is_worn && !tile->is_thorough; /* else the judge needs every lookalike in sight */
+        schedule.sweeps[done].is_local &= is_sparing;
+        schedule.sweeps[done].reuses_models &= is_sparing;
         const Watch part = watch_part(watch, (double)done / schedule.count, (done + 1.0) / schedule.count);
         if (!sweep_and_judge(tile, &schedule.sweeps[done], &part))
             return false;
