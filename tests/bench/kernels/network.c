@@ -13,8 +13,8 @@ static void *prepare(Arena *arena, CpuLevel cpu)
 {
     enum { ROOM = BLOCK_TAPS * SLOW_WIDTH * MOST_CELLS };
     State *state = ARENA_NEW(arena, State, 1);
-    *state = (State){network_kernels(cpu), weights_built_in(), harness_noise(arena, ROOM, 1),
-                     ARENA_NEW(arena, float, ROOM)};
+    *state =
+        (State){network_kernels(cpu), weights_built_in(), harness_noise(arena, ROOM, 1), ARENA_NEW(arena, float, ROOM)};
     return state;
 }
 
