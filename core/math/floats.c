@@ -99,11 +99,15 @@ static inline int partition(float *values, int count, float limit, bool is_inclu
     return under;
 }
 
-/* Hoare's selection, on the median of three. Values that equal it are set apart only once none is less. */
+/* Hoare's selection, on the median of three. Their places shift at random, since fixed ones make it quadratic on a
+ * smooth trend or swing. Values that equal the median are set apart only once none is less. */
 float quantile_select(float *values, int count, double share)
 {
+    uint32_t chance = 0;
     for (int rank = (int)(share * (count - 1) + 0.5); count > 1;) {
-        const float a = values[0], b = values[count / 2], c = values[count - 1];
+        chance = chance * 1664525 + 1013904223;
+        const int third = count / 3, first = (int)((uint64_t)chance * (uint64_t)third >> 32);
+        const float a = values[first], b = values[first + third], c = values[first + 2 * third];
         const float pivot = max_float(min_float(a, b), min_float(max_float(a, b), c));
         int under = partition(values, count, pivot, false);
         if (under == 0) {

@@ -113,3 +113,13 @@ Test(measures, quantiles_and_peaks_are_those_of_the_sorted_values_however_many_a
         cr_assert_eq(quantile_select(values, count, share), sorted[lround(share * (count - 1))]);
     }
 }
+
+/* A quadratic selection would take hours. */
+Test(measures, quantiles_of_a_long_smooth_swing_are_found)
+{
+    enum { HALF = 1 << 21 };
+    static float values[2 * HALF + 1];
+    for (int i = 0; i <= 2 * HALF; i++)
+        values[i] = (float)abs(i - HALF);
+    cr_assert_eq(quantile_select(values, 2 * HALF + 1, 0.25), 0.25F * HALF);
+}
