@@ -11,7 +11,8 @@ WIDE static void take_shares(const float *heard, const float *removed, int bins,
 {
     for (int k = 0; k < 2 * bins; k += 2) {
         const float in_step = heard[k] * removed[k] + heard[k + 1] * removed[k + 1];
-        const float share = in_step / (heard[k] * heard[k] + heard[k + 1] * heard[k + 1] + 1e-30F);
+        const float own = side[k] * side[k] + side[k + 1] * side[k + 1];
+        const float share = in_step / (max_float(heard[k] * heard[k] + heard[k + 1] * heard[k + 1], own) + 1e-30F);
         side[k] *= min_float(max_float(share, 0), 1);
         side[k + 1] *= min_float(max_float(share, 0), 1);
     }

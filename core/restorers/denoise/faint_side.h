@@ -1,5 +1,6 @@
 /* The second axis of a pair that is nearly mono holds little but a trace of the first, such as a lossy coder leaves. It
- * loses the same share of each bin as the first did, which spares it the network. */
+ * loses the same share of each bin as the first did, which spares it the network. But no bin loses more than the
+ * first's did, so a sound of its own is kept. */
 #pragma once
 
 #include "core/restorers/steady/axes.h"

@@ -10,27 +10,34 @@
 enum { LOW_BINS = 15, FIRST_HEARD_BAND = 2, GUIDING_BANDS = 3, SMOOTHED_SLICES = 8 };
 static const double BIN_HZ = LEARNT_RATE_HZ / (2.0 * STEP_SHORTS * LEARNT_SHORT_SIZE), SILENT_HZ = 24, HEARD_HZ = 40;
 
-/* The work is done on this many points to a step, which are taken and given back through a triangle. */
+/* The work is done on this many points to a step, which are taken through a triangle. They are given back through a
+ * cubic B-spline, since straight lines would make a loud rumble whistle at the points' own rate. */
 enum { STEP_POINTS = 128 };
 static const StftShape SHAPE = {STFT_HANN, 2 * STEP_POINTS, STEP_POINTS};
 
-/* What the triangle keeps of a bin. */
-static float triangle_gain(int bin)
+/* What the triangle and the spline keep of a bin between them. */
+static float round_trip_gain(int bin)
 {
     const double angle = M_PI * bin / SHAPE.size;
-    return bin ? (float)square(sin(angle) / angle) : 1;
+    return bin ? (float)pow(sin(angle) / angle, 6) : 1;
 }
 
 /* Point j lies at frame j * spacing - lead. */
-WIDE static void add_line(const float *points, int count, int spacing, int64_t lead, float *restrict samples,
-                          int64_t frames)
+WIDE static void add_spline(const float *points, int count, int spacing, int64_t lead, float *restrict samples,
+                            int64_t frames)
 {
+    const float per_frame = 1 / (float)spacing;
     for (int j = 0; j + 1 < count; j++) {
         const int64_t start = (int64_t)j * spacing - lead;
-        const float height = points[j], slope = (points[j + 1] - height) / (float)spacing;
+        const float a = points[max_int(j - 1, 0)], b = points[j], c = points[j + 1],
+                    d = points[min_int(j + 2, count - 1)];
+        const float bend = (a + c) / 2 - b, height = b + bend / 3, slope = (c - a) / 2,
+                    twist = (d - a) / 6 + (b - c) / 2;
         const int from = (int)clamp_int(-start, 0, spacing), to = (int)clamp_int(frames - start, 0, spacing);
-        for (int t = from; t < to; t++)
-            samples[start + t] += height + slope * (float)t;
+        for (int t = from; t < to; t++) {
+            const float x = (float)t * per_frame;
+            samples[start + t] += height + x * (slope + x * (bend + x * twist));
+        }
     }
 }
 
@@ -43,14 +50,14 @@ static void add_shares(const Network *network, const Infrasound *infrasound, Pla
     float *points = ARENA_NEW(network->arena, float, count), gains[LOW_BINS];
     float complex slice[STEP_POINTS + 1] = {0};
     for (int bin = 0; bin < LOW_BINS; bin++)
-        gains[bin] = (float)fmin((HEARD_HZ - bin * BIN_HZ) / (HEARD_HZ - SILENT_HZ), 1) / square(triangle_gain(bin));
+        gains[bin] = (float)fmin((HEARD_HZ - bin * BIN_HZ) / (HEARD_HZ - SILENT_HZ), 1) / round_trip_gain(bin);
     for (int row = 0; row < infrasound->powers.rows; row++) {
         for (int bin = 0; bin < LOW_BINS; bin++)
             slice[bin] = infrasound->bins[row * LOW_BINS + bin] * plane_row(shares, row)[bin] * gains[bin];
         stft_synthesise(stft, slice, stft_slice_start(SHAPE, row), points, count);
     }
     stft_free(stft);
-    add_line(points, count, network->step_frames / STEP_POINTS, lead, samples, frames);
+    add_spline(points, count, network->step_frames / STEP_POINTS, lead, samples, frames);
 }
 
 static const float *points_of(const Network *network, const float *samples, int count)

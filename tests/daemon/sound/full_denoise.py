@@ -97,6 +97,18 @@ class Denoise(SoundCase):
         self.assertGreater(falls_db(side, left_of_side).min(), 15)
         self.assertAlmostEqual(np.dot(left_of_side, clean) / np.dot(side, clean), 1, delta=0.05)
 
+    def test_a_sound_that_only_the_faint_side_has_is_kept(self):
+        middle = guitar(2) + hiss(2 * RATE, 15)
+        side = np.sin(2 * np.pi * 7000 * np.arange(2 * RATE) / RATE) * hiss(2 * RATE, 32).std()
+        result = self.restore(np.column_stack([middle + side, middle - side]), "denoise")
+        self.assertGreater(np.dot(result[:, 0] - result[:, 1], side) / np.dot(2 * side, side), 0.8)
+
+    def test_a_loud_rumble_leaves_no_whistle(self):
+        rumble = signal.sosfilt(signal.butter(4, [10, 40], "band", fs=RATE, output="sos"), hiss(3 * RATE, -25))
+        hz, power = signal.welch(self.restore(rumble + hiss(3 * RATE, 45, seed=2), "denoise"), RATE, nperseg=4096)
+        above = power[(hz > 500) & (hz < 3000)]
+        self.assertLess(above.max(), 10 * np.median(above))
+
     def test_dense_crackle_is_not_taken_for_steady_noise(self):
         clean = guitar(4)
         self.restore(clean + crackle(clean.size), "auto")
