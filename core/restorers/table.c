@@ -12,7 +12,7 @@ extern const Restorer stable_pf_restorer, ekf_restorer, garch_pf_restorer, gabor
 static const Restorer auto_restorer = {
     .name = "auto",
     .help = "finds what is wrong with the recording, and runs only the restorers that it needs",
-    .cost = {0.012, 0.025, 0.08},
+    .cost = {0.009, 0.016, 0.05},
     .lowers_noise = true,
     .slots = (const Slot[]){{{"inpaint"}},
                             {{"declip"}},

@@ -58,4 +58,4 @@ static bool describe_noise(const Segment *segment, Removal *removal)
 }
 
 const Restorer noise_stage = {
-    .name = "noise", .context_seconds = 1, .cost = ALWAYS(0.0007), .only_observes = true, .restore = describe_noise};
+    .name = "noise", .context_seconds = 1, .cost = ALWAYS(0.0004), .only_observes = true, .restore = describe_noise};

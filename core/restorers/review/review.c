@@ -44,4 +44,4 @@ static bool review_segment(const Segment *segment, Removal *removal)
 }
 
 const Restorer review_stage = {
-    .name = "review", .cost = ALWAYS(0.0015), .only_observes = true, .restore = review_segment};
+    .name = "review", .cost = ALWAYS(0.0006), .only_observes = true, .restore = review_segment};
