@@ -1,4 +1,4 @@
-/* The network's kernels with AVX2 and FMA: each Octet is one register. */
+/* The network's kernels with AVX2 and FMA. */
 #include "core/restorers/denoise/network/kernels_body.h"
 
 void network_kernels_avx2(NetworkKernels *kernels)

@@ -64,6 +64,16 @@ static double measure_gflops(const KernelBench *bench, CpuLevel cpu)
     return 1e-9 * bench->flops / seconds;
 }
 
+static double measure_narrow_gflops(const KernelBench *bench)
+{
+    const bool is_wide = cpu_has_avx512();
+    setenv("SHELLAC_CPU", "avx2", true);
+    const double gflops = measure_gflops(bench, CPU_AVX2);
+    if (is_wide)
+        unsetenv("SHELLAC_CPU");
+    return gflops;
+}
+
 /* In single precision. NAN without AVX2. */
 static double measure_peak_gflops(void)
 {
@@ -82,12 +92,13 @@ static void print_row(const KernelBench *bench)
     const double plain = measure_gflops(bench, CPU_PLAIN);
     printf("| %-32s | %15.2f ", bench->name, plain);
     if (isnan(peak_gflops)) {
-        printf("| %12s | %8s | %13s |\n", "-", "-", "-");
+        printf("| %12s | %8s | %13s | %17s |\n", "-", "-", "-", "-");
         return;
     }
-    const double avx2 = measure_gflops(bench, CPU_AVX2),
+    const double widest = cpu_has_avx512() ? measure_gflops(bench, CPU_AVX2) : NAN;
+    const double avx2 = measure_narrow_gflops(bench),
                  peak = fmax(peak_gflops, measure_peak_gflops()) / (bench->is_double ? 2 : 1);
-    printf("| %12.2f | %7.1fx | %12.0f%% |\n", avx2, avx2 / plain, 100 * avx2 / peak);
+    printf("| %12.2f | %7.1fx | %12.0f%% | %16.1fx |\n", avx2, avx2 / plain, 100 * avx2 / peak, widest / avx2);
 }
 
 static int by_name(const void *a, const void *b)
@@ -111,8 +122,9 @@ int main(int argc, char **argv)
         printf("AVX2 is not in use, so only plain C is timed.\n\n");
     else
         printf("One core's measured FMA peak: %.1f GFLOP/s in single precision, half that in double.\n\n", peak_gflops);
-    printf("| %-32s | Plain C GFLOP/s | AVX2 GFLOP/s | Speed-up | Share of peak |\n", "Kernel");
-    printf("|----------------------------------|----------------:|-------------:|---------:|--------------:|\n");
+    printf("| %-32s | Plain C GFLOP/s | AVX2 GFLOP/s | Speed-up | Share of peak | AVX-512 over AVX2 |\n", "Kernel");
+    printf("|----------------------------------|----------------:|-------------:|---------:|--------------:|-----------"
+           "-------:|\n");
     for (size_t i = 0; i < count; i++)
         print_row(&benches[i]);
     free(benches);
