@@ -18,7 +18,7 @@ from scipy import signal
 import corpus
 from damage import Audio, Rng, symmetric_stable
 
-METHODS = ("wiener", "garch-pf", "gabor-smcmc", "ekf", "stable-pf", "auto")
+METHODS = ("auto", "wiener", "garch-pf", "gabor-smcmc", "ekf", "stable-pf")
 
 
 def ar2(n: int, rng: Rng) -> Audio:
