@@ -137,9 +137,10 @@ WIDE double ar_schur(const double *r, int order, float *a)
     float *behind = delayed + ROOM;
     double error = r[0] > 0 ? r[0] : 0;
     const double scale = error > 0 ? 1 / error : 0;
-    memset(behind - order, 0, (size_t)order * sizeof *behind);
-    for (int k = 0; k < count; k++)
-        ahead[k] = behind[k] = k <= order ? (float)(r[k] * scale) : 0;
+    memset(ahead, 0, (size_t)count * sizeof *ahead);
+    memset(behind - order, 0, (size_t)(order + count) * sizeof *behind);
+    for (int k = 0; k <= order; k++)
+        ahead[k] = behind[k] = (float)(r[k] * scale);
     ahead[0] = 1;
     int reached = 0;
     for (float share = 1; reached < order && share > LEAST_FLOAT_ERROR_SHARE; reached++) {

@@ -57,7 +57,7 @@ WIDE static void describe_batch(const View *view, int first, float *features)
 {
     const HeadInput *input = view->input;
     const int cells = view->level.columns, slices = BATCH / cells;
-    float told[MOST_BATCH_SLICES][TOLD * BANDS], noise[BATCH + LANES], *next = features;
+    float told[MOST_BATCH_SLICES][TOLD * BANDS], noise[BATCH + LANES] = {0}, *next = features;
     for (int i = 0; i < slices; i++) {
         plane_between(input->told, (first + i + 0.5 + input->lateness) * input->told.rows / view->level.rows - 0.5,
                       told[i]);

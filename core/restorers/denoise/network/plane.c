@@ -58,9 +58,9 @@ WIDE Plane plane_smooth(Arena *arena, Plane plane, int rows, int columns)
     const Plane means = plane_raw(arena, plane.rows, plane.columns);
     const float weight = 1.0F / (float)((2 * rows + 1) * (2 * columns + 1));
     float *padded = ARENA_RAW(arena, float, plane.columns + 2 * columns), *sums = padded + columns;
-    const float *in_time[2 * MOST_SMOOTHING_REACH + 1] = {0}, *in_pitch[2 * MOST_SMOOTHING_REACH + 1] = {0};
-    for (int i = 0; i <= 2 * columns; i++)
-        in_pitch[i] = padded + i;
+    const float *in_time[2 * MOST_SMOOTHING_REACH + 1], *in_pitch[2 * MOST_SMOOTHING_REACH + 1];
+    for (int i = 0; i <= 2 * MOST_SMOOTHING_REACH; i++)
+        in_time[i] = in_pitch[i] = padded + min_int(i, 2 * columns);
     for (int row = 0; row < plane.rows; row++) {
         for (int i = 0; i <= 2 * rows; i++)
             in_time[i] = plane_row(plane, row - rows + i);
