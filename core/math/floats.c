@@ -74,6 +74,13 @@ WIDE void floats_add_scaled(float *restrict sums, const float *restrict values, 
         sums[n] += scale * values[n];
 }
 
+WIDE float *floats_difference(const float *a, const float *b, int64_t count, float *restrict out)
+{
+    for (int64_t n = 0; n < count; n++)
+        out[n] = a[n] - b[n];
+    return out;
+}
+
 int floats_peak_index(const float *values, int count)
 {
     enum { SEARCHED = 64 };

@@ -16,6 +16,9 @@ bool floats_are_zero(const float *values, int64_t count);
 /* The arrays must not overlap. */
 void floats_add_scaled(float *sums, const float *values, float scale, int64_t count);
 
+/* out = a - b, which it returns. It must overlap neither. */
+float *floats_difference(const float *a, const float *b, int64_t count, float *out);
+
 /* The sum of squares. */
 double floats_energy(const float *values, int64_t count);
 

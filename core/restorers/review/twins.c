@@ -1,18 +1,14 @@
 #include "core/math/floats.h"
 #include "core/math/scalar.h"
-#include "core/math/wide.h"
 #include "core/restorers/review/review.h"
 
 /* No sample of the two results differs by the first share of their RMS. The others are shares of power. */
 static const double MOST_RESULT_DIFFERENCE = 0.25, MOST_RESULT_SHARE = 1e-3, MOST_REMOVED_SHARE = 0.03;
 enum { RUN = 2048 };
 
-WIDE static const float *difference_of(const float *const pair[GROUP_CHANNELS], int64_t from, int64_t count,
-                                       float *restrict difference)
+static const float *difference_of(const float *const pair[GROUP_CHANNELS], int64_t from, int64_t count, float *out)
 {
-    for (int64_t t = 0; t < count; t++)
-        difference[t] = pair[0][from + t] - pair[1][from + t];
-    return difference;
+    return floats_difference(pair[0] + from, pair[1] + from, count, out);
 }
 
 bool review_has_twin_channels(const Segment *segment)

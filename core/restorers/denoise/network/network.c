@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "core/math/wide.h"
+#include "core/math/floats.h"
 #include "core/restorers/denoise/network/features.h"
 #include "core/restorers/denoise/network/heads.h"
 #include "core/restorers/denoise/network/trunk.h"
@@ -140,13 +140,6 @@ static void add_noise_of(const NetworkPiece *piece, ScaleName name, double laten
     arena_rewind(network->arena, mark);
 }
 
-WIDE static const float *difference(const float *a, const float *b, int count, float *restrict out)
-{
-    for (int t = 0; t < count; t++)
-        out[t] = a[t] - b[t];
-    return out;
-}
-
 void network_clean(const Network *network, const Hearing *hearing, Cleaning *cleaning)
 {
     Arena *arena = network->arena;
@@ -164,7 +157,7 @@ void network_clean(const Network *network, const Hearing *hearing, Cleaning *cle
     for (ScaleName name = 0; name < SCALES && watch_report(&network->watch, 1); name++) {
         const int shifts = name == SCALE_SHORT ? 1 : cleaning->shifts;
         if (name > 0)
-            piece.music = difference(samples, cleaning->removed, frames, left);
+            piece.music = floats_difference(samples, cleaning->removed, frames, left);
         for (int shift = 0; shift < shifts; shift++)
             add_noise_of(&piece, name, (double)shift / shifts - (2 * shift > shifts), 1 / (float)shifts);
     }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/math/floats.h"
 #include "core/math/octet.h"
 #include "core/math/wide.h"
 
@@ -13,17 +14,11 @@ Plane plane_log(Arena *arena, const LaneKernels *lanes, Plane plane)
     return logs;
 }
 
-static void add_scaled(float *restrict sum, const float *restrict more, float weight, int count)
-{
-    for (int i = 0; i < count; i++)
-        sum[i] += weight * more[i];
-}
-
-WIDE Plane plane_pooled(Arena *arena, Plane plane, int count)
+Plane plane_pooled(Arena *arena, Plane plane, int count)
 {
     const Plane means = plane_new(arena, plane.rows / count, plane.columns);
     for (int row = 0; row < plane.rows; row++)
-        add_scaled(plane_row(means, row / count), plane_row(plane, row), 1.0F / count, plane.columns);
+        floats_add_scaled(plane_row(means, row / count), plane_row(plane, row), 1.0F / count, plane.columns);
     return means;
 }
 
